@@ -1,0 +1,70 @@
+"""Reads a case file and applies overrides to it."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from dataclasses import replace as copy_with
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import InputError
+from workbench.inputs.files import Files, read_bytes
+from workbench.inputs.keys import Document, replaced, route_of
+from workbench.inputs.text import decode
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that is needed to build a problem, on this machine or another."""
+
+    path: str  # as the user gave it
+    text: str
+    document: Document  # with the overrides applied, and the unknowns still in it
+    files: Files
+
+    def changed(self, overrides: Mapping[str, Any]) -> Case:
+        document = self.document
+        for key, value in overrides.items():
+            document = replaced(document, route_of(document, key), _plain(value))
+        return copy_with(self, document=document)
+
+
+def read_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    file, overrides = os.fspath(path), overrides or {}
+    text = decode(read_bytes(Path(file)), file)
+    try:
+        document = tomllib.loads(text)
+        return Case(file, text, document, Files(Path(file).parent, overrides)).changed(overrides)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}; correct that line", file=file) from None
+    except InputError as error:
+        raise InputError(error.problem, error.key, file) from None
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`KEY=VALUE` from the command line. The value is TOML, or else plain text."""
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals or not key:
+        raise InputError(f"'{setting}' is not KEY=VALUE; write it like specimen.conductivity=0.3", "--set")
+    try:
+        return key, tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        pass
+    try:
+        return key, float(text)  # such as .5, which TOML forbids
+    except ValueError:
+        return key, text
+
+
+def _plain(value: Any) -> Any:
+    """A Python value as TOML would have given it."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value

@@ -1,0 +1,55 @@
+"""The files that a case names. Their bytes travel with it, to workers and into the history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.errors import InputError, suggest
+
+MAX_FILE_BYTES = 1 << 30
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str  # as the case writes it
+    path: str  # where it was found
+    content: bytes
+
+
+def read_bytes(path: Path, key: str | None = None) -> bytes:
+    """The content of a file, or an error that says why it cannot be had."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"'{path}' is over the limit of {MAX_FILE_BYTES >> 20} MB; thin it out", key)
+        return path.read_bytes()
+    except FileNotFoundError:
+        similar = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix]
+        remedy = suggest(path.name, similar) if 0 < len(similar) <= 12 else "check the path"
+        raise InputError(f"no file '{path}'; {remedy}", key) from None
+    except OSError as error:
+        raise InputError(f"cannot read '{path}' ({error.strerror}); name a readable file", key) from None
+
+
+class Files:
+    """Reads each file once, and keeps it under the dotted key that names it."""
+
+    def __init__(self, folder: Path, overridden: Iterable[str] = ()) -> None:
+        self._folder = folder
+        self._overridden = tuple(overridden)
+        self.stored: dict[str, StoredFile] = {}
+
+    def read(self, name: str, key: str) -> StoredFile:
+        """The file `name`, which the case gives at `key`. An item of a list has its own key."""
+        if key not in self.stored or self.stored[key].name != name:
+            path = self._locate(name, key)
+            self.stored[key] = StoredFile(name, str(path.resolve()), read_bytes(path, key))
+        return self.stored[key]
+
+    def _locate(self, name: str, key: str) -> Path:
+        from_outside = any(f"{key}.".startswith(f"{given}.") for given in self._overridden)
+        folder = Path() if from_outside else self._folder
+        path = folder / Path(name).expanduser()
+        # A case written on Windows should run on the cluster too.
+        return path if path.exists() else folder / Path(name.replace("\\", "/")).expanduser()

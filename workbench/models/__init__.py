@@ -1,0 +1,1 @@
+"""Forward models, each of which turns a case into a cost."""

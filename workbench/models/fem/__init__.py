@@ -1,0 +1,1 @@
+"""The conduction core that the laboratory and building models share."""

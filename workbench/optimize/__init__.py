@@ -1,0 +1,1 @@
+"""Methods that propose batches of points and are told their values."""

@@ -1,0 +1,28 @@
+"""What passes between a search and whoever evaluates its points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from workbench.score import Array
+
+Wanted = Literal["cost", "residuals", "gradient"]
+
+
+@dataclass(frozen=True, slots=True)
+class Iteration:
+    """The state after one step, in physical units."""
+
+    move: str  # "start", "reflect", "expand", "shrink", "restart", ...
+    vertices: Array  # (k, n), best first; one row for a method without a simplex
+    values: Array  # (k,)
+    size: float  # h of Vala and Jarošová (3) in scaled units, or the length of the step
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """Why a search ended."""
+
+    status: Literal["converged", "budget", "flat", "failed", "stalled"]
+    message: str  # the cause and, unless it converged, what to try

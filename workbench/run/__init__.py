@@ -1,0 +1,1 @@
+"""The driver: budget, evaluation on workers, and history."""
