@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Score:
     """The value of one point."""
 
@@ -22,3 +23,15 @@ class Score:
     @classmethod
     def of_residuals(cls, residuals: Array) -> Score:
         return cls(float(residuals @ residuals), residuals)
+
+    @classmethod
+    def of(cls, returned: Any) -> Score:
+        """From what a user's function returned: a number, or a vector of residuals."""
+        if isinstance(returned, float):
+            return cls(float(returned))
+        values = np.array(returned)
+        if values.dtype.kind not in "fiub" or values.size == 0:
+            raise TypeError(f"the function returned {returned!r:.60}; return a real number or a vector")
+        if values.size == 1:
+            return cls(float(values.item()))
+        return cls.of_residuals(values.astype(float, copy=False).ravel())

@@ -1,0 +1,1 @@
+"""Models that a user brings: a Python function, or a program."""

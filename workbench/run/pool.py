@@ -1,0 +1,101 @@
+"""Where evaluations run. This file has the contract and the pool that stays in the process."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.run.guard import Guard
+from workbench.run.objective import Need, Objective, perform
+from workbench.run.recorder import PENDING, Evaluation
+from workbench.score import Score
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Pool(ABC):
+    """Evaluates points, or maps a function over items. Close it when done."""
+
+    width: int  # how many evaluations run at once
+    description: str  # completes "Evaluating ..."
+
+    @abstractmethod
+    def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None: ...
+
+    @abstractmethod
+    def next_finished(self) -> Evaluation:
+        """Wait for any submitted evaluation, and return it with its score, duration and worker."""
+
+    @abstractmethod
+    def abandon(self) -> None:
+        """Forget whatever was submitted and has not been returned."""
+
+    @abstractmethod
+    def map(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+    ) -> list[Result]:
+        """`function(shared, item)` for each item, in order. `shared` goes to each worker once."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def scores(self, objective: Objective, points: ArrayLike) -> list[Score]:
+        """The Score of each point, with its residuals if it has any. A failure is a Score too."""
+        batch = [Evaluation(0, k, 0, x, False, PENDING) for k, x in enumerate(np.array(points, dtype=float))]
+        self.submit(objective, batch, "everything")
+        for _ in batch:
+            self.next_finished()
+        return [evaluation.score for evaluation in batch]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class InProcess(Pool):
+    """One evaluation at a time. With a `timeout` [s] each runs in a child process that can be ended."""
+
+    width = 1
+    description = "in this process"
+
+    def __init__(self, timeout: float | None = None) -> None:
+        self.waiting: deque[tuple[Objective, Evaluation, Need]] = deque()
+        self._timeout = timeout
+        self._guard: Guard | None = None
+
+    def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None:
+        for evaluation in evaluations:
+            self.waiting.append((objective, evaluation, wants))
+
+    def next_finished(self) -> Evaluation:
+        objective, evaluation, wants = self.waiting.popleft()
+        if self._timeout is None:
+            began = time.perf_counter()
+            evaluation.score = perform(objective, evaluation.x, wants)
+            evaluation.seconds = time.perf_counter() - began
+        else:
+            if self._guard is None or self._guard.objective is not objective:
+                self.close()
+                self._guard = Guard(objective, self._timeout)
+            evaluation.score, evaluation.seconds = self._guard.perform(evaluation.x, wants)
+        return evaluation
+
+    def abandon(self) -> None:
+        self.waiting.clear()
+
+    def map(self, function: Callable[[Any, Any], Result], shared: Any, items: Iterable[Any]) -> list[Result]:
+        return [function(shared, item) for item in items]
+
+    def close(self) -> None:
+        if self._guard:
+            self._guard.close()
