@@ -1,0 +1,1 @@
+"""One simplex step with interchangeable parts, and the searches built on it."""

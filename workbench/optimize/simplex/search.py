@@ -1,0 +1,116 @@
+"""A whole simplex search: step until the tolerances are met, then confirm with a fresh simplex."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from workbench.optimize import stops
+from workbench.optimize.opening import open_search, retry_failed
+from workbench.optimize.protocol import Stop
+from workbench.optimize.simplex.faces import Faces
+from workbench.optimize.simplex.options import SimplexOptions
+from workbench.optimize.simplex.repairs import OrientedRestart, Remeshing, Repair
+from workbench.optimize.simplex.state import Simplex
+from workbench.optimize.simplex.step import Stepper
+from workbench.optimize.task import FAR, Search, Task
+from workbench.score import Array
+
+_FRESH = 30.0  # a fresh simplex against the one that met the tolerances
+_MET = Stop("converged", "converged: the simplex is within the tolerances")
+_SMALL = Stop("converged", "converged: the size of the simplex is below size_tol")
+_PAUSED = Stop("budget", "the simplex has used its share of the evaluations")
+
+
+def simplex_search(task: Task, options: SimplexOptions) -> Search[Stop]:
+    return SimplexSearch(Stepper(task, options)).run()
+
+
+class SimplexSearch:
+    def __init__(self, stepper: Stepper) -> None:
+        self._stepper = stepper
+        self._task, self._options = stepper.task, stepper.options
+        self._size_left = math.inf  # of Σh², when condition (30) is enforced
+
+    def run(self) -> Search[Stop]:
+        simplex = Simplex(*(yield from open_search(self._task)))
+        if not self._task.varied:
+            return stops.FLAT
+        stop = yield from self.descend(simplex, "start")
+        moved = np.zeros_like(self._task.start)
+        while stop is _MET and self._options.confirm:
+            point, value = simplex.vertices[0].copy(), simplex.values[0]
+            simplex = yield from self.fresh(point, value, self._fresh_steps(simplex, moved))
+            stop = yield from self.descend(simplex, "confirm")
+            if stop is _MET and not self._task.improved(point, value, simplex.vertices[0], simplex.values[0]):
+                return stops.CONVERGED
+            moved = simplex.vertices[0] - point
+        return stop
+
+    def fresh(self, point: Array, value: float, steps: Array) -> Search[Simplex]:
+        vertices = np.vstack([point, self._stepper.around(point, steps)])
+        values = [value, *(yield vertices[1:])]
+        yield from retry_failed(self._task, vertices, values)
+        return Simplex(vertices, values)
+
+    def descend(self, simplex: Simplex, move: str, until: float = math.inf) -> Search[Stop]:
+        """Step until the tolerances are met, or the task has had `until` evaluations."""
+        task, stepper, repairs = self._task, self._stepper, self._repairs()
+        level = -simplex.dimension if move == "confirm" else 0  # steps in a row with values within ftol
+        while True:
+            if self._options.size_sum:
+                yield from self._enforce_size_sum(simplex, self._options.size_sum)
+            values, size = simplex.values, stepper.size(simplex)
+            task.record(move, simplex.vertices, values, size)
+            if stepper.is_small(size):
+                return _SMALL
+            # Twice in a row, since vertices either side of a minimum can have equal values.
+            is_level = task.ftol and values[-1] - values[0] <= task.value_tolerance(values[0])
+            level = level + 1 if is_level else min(level, 0)
+            if level >= 2 or move == "collapse" or self._within_xtol(simplex, move):
+                return _MET
+            if size > FAR:
+                return stops.UNBOUNDED
+            if task.evaluations >= until:
+                return _PAUSED
+            for repair in repairs:
+                if repaired := (yield from repair.tend(simplex)):
+                    move = repaired
+                    break
+            else:
+                move = yield from stepper.step(simplex)
+
+    def _within_xtol(self, simplex: Simplex, move: str) -> bool:
+        if move in ("reflect", "expand"):
+            return False
+        task, best, worst = self._task, simplex.vertices[0], simplex.vertices[-1]
+        if math.dist(best.tolist(), worst.tolist()) > task.xtol * (math.hypot(*best.tolist()) + best.size):
+            return False  # the quick answer, for most steps
+        return task.relative(simplex.vertices - best, best) <= task.xtol
+
+    def _fresh_steps(self, simplex: Simplex, moved: Array) -> Array:
+        """Well above the tolerances, as far as the last fresh simplex went, and at most a first step."""
+        task, best = self._task, simplex.vertices[0]
+        units = np.maximum(task.steps, 0.1 * task.space.magnitudes(best))
+        reach = max(_FRESH * np.abs((simplex.vertices - best) / units).max(), np.abs(moved / units).max())
+        return min(max(reach, 10 * _FRESH * task.xtol, 1e-6), 1.0) * units
+
+    def _repairs(self) -> list[Repair]:
+        task, options = self._task, self._options
+        repairs: list[Repair] = [Faces(task)] if task.bounded else []
+        if options.restart:
+            repairs.append(OrientedRestart(task))
+        if options.remesh:
+            repairs.append(Remeshing(task, options.remesh_cosine))
+        return repairs
+
+    def _enforce_size_sum(self, simplex: Simplex, limit: float) -> Search[None]:
+        """Condition (30), Σh² ≤ limit·h₀²: iteration k may use 1/(k + 1) of what is left of the sum."""
+        if self._size_left == math.inf:
+            self._size_left = limit * simplex.size() ** 2
+        allowed = math.sqrt(self._size_left / (len(self._task.sizes) + 1))
+        while simplex.size() > allowed:
+            if (yield from self._stepper.shrink(simplex, 0.5 * allowed / simplex.size())) == "collapse":
+                break
+        self._size_left = max(self._size_left - simplex.size() ** 2, 0.0)

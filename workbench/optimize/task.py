@@ -1,0 +1,83 @@
+"""What a method is given: the scaled problem, and the place to note its progress."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from workbench.optimize.protocol import Wanted
+from workbench.optimize.space import Space
+from workbench.score import Array
+
+T = TypeVar("T")
+# Yields points (k, n) inside the bounds, and is sent their values, with infinity for a failure.
+Search = Generator[Array, list[float], T]
+
+KEPT_ITERATIONS = 10_000  # until someone takes them
+FAR = 1e60  # scaled units; squares of this are still far from overflow
+
+
+class Task:
+    def __init__(
+        self, space: Space, simplex: Array | None, xtol: float, ftol: float, seed: int, has_gradient: bool
+    ) -> None:
+        self.space = space
+        self.start, self.simplex = space.start, simplex
+        self.steps = space.steps.copy()  # widened where the cost turns out not to feel them
+        self.lower, self.upper = space.lower, space.upper
+        self.bounded = bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+        self.xtol, self.ftol = xtol, ftol
+        self.random = np.random.default_rng(seed)
+        self.has_gradient = has_gradient
+
+        self.wants: Wanted = "cost"
+        self.likely: Callable[[], list[Array]] | None = None  # set before a yield, for that batch only
+        self.vectors: Sequence[Array | None] = ()  # of the last batch
+        self.best_point, self.best_value = self.start, math.inf
+        self.reference = math.inf  # the worst value of the first batch that gave any
+        self.varied = False  # two finite values have differed
+        self.evaluations = 0
+
+        self.iterations: deque[tuple[str, Array, list[float], float]] = deque(maxlen=KEPT_ITERATIONS)
+        self.sizes = array("d")
+        self.minima: list[tuple[Array, float]] = []
+
+    def observe(self, points: Array, values: list[float]) -> None:
+        self.evaluations += len(values)
+        least = min(values)
+        if least < self.best_value:
+            self.best_point, self.best_value = points[values.index(least)].copy(), least
+        if not self.varied and least < math.inf:
+            largest = max(value for value in values if value < math.inf)
+            self.reference = largest if self.reference == math.inf else max(self.reference, largest)
+            self.varied = self.best_value < self.reference
+
+    def record(self, move: str, vertices: Array, values: list[float], size: float) -> None:
+        self.iterations.append((move, vertices.copy(), values.copy(), size))
+        self.sizes.append(size)
+
+    def record_point(self, move: str, point: Array, value: float, size: float) -> None:
+        self.record(move, point[None], [value], size)
+
+    def clip(self, points: Array) -> Array:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def value_tolerance(self, value: float) -> float:
+        """ftol of the cost, or of its fall so far if that is less, so that an offset hides nothing."""
+        return self.ftol * min(abs(value), self.reference - value)
+
+    def relative(self, change: Array, point: Array) -> float:
+        """The largest relative change of any coordinate."""
+        return float((np.abs(change) / self.space.magnitudes(point)).max())
+
+    def improved(self, old: Array, old_value: float, new: Array, new_value: float) -> bool:
+        """Whether a new point is both better and elsewhere, by more than the tolerances can resolve."""
+        fall = old_value - new_value
+        if fall <= max(self.value_tolerance(new_value), 1e-15 * abs(new_value)):
+            return False
+        return self.relative(new - old, new) > max(10 * self.xtol, 1e-14)
