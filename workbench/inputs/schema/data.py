@@ -15,8 +15,8 @@ TemperatureUnit = Literal["C", "K", "F", "°C", "°F", "degC", "degF"]
 
 class DataSection(Section):
     file: str = Field(min_length=1, description="The measurements: a text table or an .xlsx workbook.")
-    time: Column | Annotated[list[Column], Field(min_length=2, max_length=2)] = Field(
-        1, description="The time column: its header or its number from 1; or [date, time] columns."
+    time: Column | Annotated[list[Column], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="The time column: its header or its number from 1; or [date, time] columns."
     )
     window: Annotated[list[float], Field(min_length=2, max_length=2)] | None = quantity(
         "s", "The first and last time that are fitted.", default=None
@@ -30,6 +30,13 @@ class DataSection(Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="The order of day, month and year, where the dates leave it open."
     )
+    timezone: str | None = Field(
+        None, description="The zone of a clock that follows summer time, such as Europe/Prague."
+    )
+    interval: float | None = quantity(
+        "s", "The time between rows, in place of a time column.", default=None, gt=0
+    )
+    sort: bool = Field(False, description="Put the rows in order of time.")
     temperature_unit: TemperatureUnit | None = Field(
         None, description="The unit of all temperature columns; by default the file's own, or else °C."
     )
@@ -38,11 +45,18 @@ class DataSection(Section):
     delimiter: str | None = Field(
         None, min_length=1, max_length=1, description="Between columns; a space means any white space."
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of numbers such as 1,234.")
     encoding: str | None = Field(None, description="The text encoding, such as cp1250.")
     header_line: int | None = Field(None, ge=0, description="The line of the column names; 0 for none.")
     first_line: int | None = Field(None, ge=1, description="The first line of measurements.")
     last_line: int | None = Field(None, ge=1, description="The last line of measurements.")
+
+    @field_validator("delimiter")
+    @classmethod
+    def _separates(cls, delimiter: str | None) -> str | None:
+        if delimiter and (delimiter.isalnum() or delimiter in '"\r\n\0'):
+            raise ValueError('cannot separate columns; use a mark such as ",", ";", "\\t" or " "')
+        return delimiter
 
     @field_validator("window")
     @classmethod

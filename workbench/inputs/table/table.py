@@ -2,47 +2,115 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
-from workbench.errors import InputError, suggest
 from workbench.inputs.files import StoredFile
 from workbench.inputs.schema.data import DataSection
-from workbench.inputs.text import decode
+from workbench.inputs.table.body import Body
+from workbench.inputs.table.delimited import TextRows
+from workbench.inputs.table.header import Header, Unit, find_header
+from workbench.inputs.table.layout import Layout, Source, find_layout
+from workbench.inputs.table.numbers import GAP_NUMBERS, NumberReader
+from workbench.inputs.table.reading import Reading, counted
+from workbench.inputs.table.temperatures import GAP_TEMPERATURES, TemperatureColumn
+from workbench.inputs.table.times import TimeReader
+from workbench.inputs.table.workbook import SheetRows, is_workbook
 from workbench.score import Array
+
+_CAMPBELL_GAPS = (-7999.0, 7999.0, -6999.0)  # a value beyond the range of the logger's number format
 
 
 class Table:
-    def __init__(self, stored: StoredFile, data: DataSection, key: str) -> None:
-        lines = [line for line in decode(stored.content, stored.name).split("\n") if line.strip()]
-        delimiter = next((mark for mark in ";\t," if mark in lines[-1]), None)
-        rows = [[cell.strip() for cell in line.split(delimiter)] for line in lines if line[0] != "#"]
-        first = next(k for k, row in enumerate(rows) if re.match(r"[-+.\d]", row[0]))
-        self._names = rows[0] if first else []
-        self._units = rows[first - 1] if first else []
-        self._values = np.array([[float(c.replace(",", ".") or "nan") for c in row] for row in rows[first:]])
-        self._unit = data.temperature_unit
-        self.warnings: list[str] = []
-        assert not isinstance(data.time, list)
-        self.times = self.column(data.time, f"{key}.time")
+    """Columns are converted when they are asked for, so a fault in one that is not used does no harm."""
 
-    def column(self, ref: str | int, key: str) -> Array:
-        return self._values[:, self._index(ref, key)].copy()
+    def __init__(self, source: Source, reading: Reading) -> None:
+        self._reading = reading
+        self._layout = layout = find_layout(source, reading)
+        self._header = header = find_header(source, layout, reading)
+        _check_width(source, layout, header, reading)
+        self._body = body = Body(source, layout, header, reading)
+        gaps = GAP_NUMBERS + (_CAMPBELL_GAPS if layout.dialect == "TOA5" else ())
+        self._numbers = NumberReader(body, reading, source.delimiter, gaps)
+        self._note_layout(source)
+        self.times, self._rows = TimeReader(layout, header, body, self._numbers, reading).read()  # s
+        reading.note(f"{counted(len(self.times), 'row')}, from {self.times[0]:g} s to {self.times[-1]:g} s")
 
-    def temperatures(self, ref: str | int, key: str, unit: str | None = None) -> Array:
-        index, values = self._index(ref, key), self.column(ref, key)
-        unit = unit or self._unit or ("K" if self._units[index : index + 1] == ["[K]"] else "C")
-        return values - 273.15 if unit == "K" else (values - 32) / 1.8 if "F" in unit else values
+    @property
+    def warnings(self) -> list[str]:
+        return self._reading.warnings
 
     def describe(self) -> list[str]:
-        return [f"{len(self.times)} rows"]
+        """How the file and the columns asked for so far were read, a line a fact."""
+        return list(self._reading.facts)
 
-    def _index(self, ref: str | int, key: str) -> int:
-        if isinstance(ref, str) and ref not in self._names:
-            raise InputError(f"no column '{ref}'; {suggest(ref, self._names)}", key)
-        return ref - 1 if isinstance(ref, int) else self._names.index(ref)
+    def column(self, ref: str | int, key: str) -> Array:
+        """The numbers of the column that the case names at `key`, one for each time; NaN in gaps."""
+        label, values, unit = self._read(ref, key, ())
+        self._note_column(label, values, f" {unit.text}" if unit and unit.sure else "")
+        return values
+
+    def temperatures(self, ref: str | int, key: str, unit: str | None = None) -> Array:
+        """A column in °C. `unit` is what the key `unit` beside `key` says, if anything."""
+        label, values, written = self._read(ref, key, GAP_TEMPERATURES)
+        names = self._header.names
+        remarks = [row for row in self._layout.preamble if not names or row.line < names.line]
+        lines = self._body.lines[self._rows]
+        column = TemperatureColumn(values, lines, label, written, remarks, self._reading, key)
+        celsius, how = column.in_celsius(unit)
+        self._note_column(f"{label} in {how}", celsius, " °C")
+        return celsius
+
+    def unit(self, ref: str | int, key: str) -> str:
+        """The unit that the header gives a column, as written; empty if it gives none."""
+        unit = self._header.unit(self._header.find(ref, key, self._body.width, self._reading))
+        return unit.text if unit and unit.sure else ""
+
+    def _read(self, ref: str | int, key: str, gaps: tuple[float, ...]) -> tuple[str, Array, Unit | None]:
+        index = self._header.find(ref, key, self._body.width, self._reading)
+        label = self._header.label(index)
+        numbers = self._numbers.read(index, label, key)
+        values = numbers.values[self._rows]
+        values[np.isin(values, gaps)] = np.nan
+        missing = np.isnan(values)
+        if missing.all():
+            raise self._reading.error(
+                f"{label} holds no values; name another column, or export it again", key
+            )
+        if missing.any():
+            line = self._body.line(self._rows[np.argmax(missing)])
+            self._reading.warn(f"dropped {counted(int(missing.sum()), 'gap')} in {label}", line)
+        return label, values, numbers.unit or self._header.unit(index)
+
+    def _note_column(self, label: str, values: Array, unit: str) -> None:
+        gaps = int(np.isnan(values).sum())
+        span = f"from {np.nanmin(values):g}{unit} to {np.nanmax(values):g}{unit}"
+        self._reading.note(f"{label}: {span}" + (f", {counted(gaps, 'gap')}" if gaps else ""))
+
+    def _note_layout(self, source: Source) -> None:
+        word, names, units = self._reading.line_word, self._header.names, self._header.units
+        dialect = f"{self._layout.dialect} export, " if self._layout.dialect else ""
+        parts = [f"names in {word} {names.line}" if names else "no header"]
+        parts += [f"units in {word} {units.line}"] if units else []
+        parts += [f"measurements in {word}s {self._body.line(0)} to {self._body.line(-1)}"]
+        self._reading.note(f"{self._reading.file}: {dialect}{source.description}")
+        self._reading.note(", ".join(parts))
+
+
+def _check_width(source: Source, layout: Layout, header: Header, reading: Reading) -> None:
+    """More numbers than names: decimal commas between commas, or row labels that the header leaves out."""
+    if header.names is None or source.delimiter is None or layout.header_line is not None:
+        return
+    names, numbers = len(header.names.cells), layout.shape.value_columns[-1] + 1
+    if names < numbers:
+        remedy = "name every column, or set this key to 0 and give columns by number"
+        if source.delimiter == ",":
+            remedy = f"with decimal commas, separate columns by semicolons; otherwise {remedy}"
+        problem = f"has {counted(names, 'name')}, but line {layout.first.line} has {numbers} cells; {remedy}"
+        raise reading.error(problem, reading.key("header_line"), header.names.line)
 
 
 def read_table(stored: StoredFile, data: DataSection, key: str = "data") -> Table:
-    return Table(stored, data, key)
+    """The table in a file. `key` is the place of `data` in the case, for messages."""
+    reading = Reading(stored.name, data, key)
+    kind = SheetRows if is_workbook(stored.content) else TextRows
+    return Table(kind(stored.content, reading), reading)

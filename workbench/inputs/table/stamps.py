@@ -1,0 +1,92 @@
+"""Takes dates and clock times apart."""
+
+from __future__ import annotations
+
+import datetime
+import functools
+import re
+from typing import NamedTuple
+
+from workbench.inputs.table.units import folded
+
+_CLOCK = re.compile(
+    r"(?<![\d:+])(\d{1,6}):([0-5]?\d)(?::([0-5]?\d|60))?(?:[.,](\d+)|:(\d{3}))?(?![\d:])"
+    r"(?:\s*([ap])\.?m\b\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_MONTH_NAMES = (
+    "jan(uary?)? feb(ruary?)? (mar(ch|z)?|mrz) apr(il)? ma[yi] jun[ei]? jul[yi]? aug(ust)? sep(t(ember)?)?"
+    " o[ck]t(ober)? nov(ember)? de[cz](ember)?"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
+
+
+class Stamp(NamedTuple):
+    date: str  # as written; empty for a clock time alone
+    clock: float | None  # s since midnight, reading a:b as hours and minutes
+    offset: float | None  # s ahead of UTC
+    form: str  # "h:m:s", "m:s" (as in 12:30.5), "a:b" (which may be either), or "" for a date alone
+
+
+def split_stamp(cell: str) -> Stamp | None:
+    text = cell.strip().replace("\u202f", " ").replace("\xa0", " ")
+    found = _CLOCK.search(text) if len(text) < 80 else None
+    if not found:
+        return Stamp(text, None, None, "") if len(text) < 80 and date_readings(text) else None
+    date = f"{text[: found.start()].rstrip('T_-, ')} {text[found.end() :]}".strip()
+    if text.startswith("-") or (date and not date_readings(date)):
+        return None
+    lead, middle, last, fraction, milliseconds, half, utc, sign, zone_hours, zone_minutes = found.groups()
+    hours, part = int(lead), float(f"0.{fraction or milliseconds or 0}")
+    if half:
+        hours = hours % 12 + (12 if half in "pP" else 0)
+    offset = 0.0 if utc else None
+    if sign:
+        offset = int(f"{sign}1") * (3600.0 * int(zone_hours) + 60 * int(zone_minutes or 0))
+    if last is None and fraction:
+        return Stamp(date, 60 * hours + int(middle) + part, offset, "m:s")
+    form = "a:b" if last is None and not (date or half) else "h:m:s"
+    return Stamp(date, 3600 * hours + 60 * int(middle) + int(last or 0) + part, offset, form)
+
+
+def is_stamp(cell: str) -> bool:
+    return split_stamp(cell) is not None
+
+
+@functools.lru_cache(maxsize=4096)
+def date_readings(text: str) -> dict[str, int]:
+    """The day number that a date stands for, under each order ("dmy", "mdy", "ymd") that it allows."""
+    if numeric := _NUMERIC_DATE.fullmatch(text):
+        first, _, second, third = numeric.groups()
+        fields = {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
+        if len(first) == 4:
+            fields = dict.fromkeys(fields, fields["ymd"])
+    elif spelt := _spelt_date(text):
+        fields = dict.fromkeys(("dmy", "mdy", "ymd"), spelt)
+    else:
+        return {}
+    return {order: day for order, parts in fields.items() if (day := _day_number(*parts))}
+
+
+def _spelt_date(text: str) -> tuple[str, str, str] | None:
+    """Year, month and day of a date such as 31 Jan 2024 or Friday, March 1, 2024."""
+    plain = _WEEKDAY.sub("", folded(text))
+    words, numbers = re.findall(r"[^\W\d]+", plain), re.findall(r"[0-9]+", plain)
+    if len(words) != 1 or len(numbers) != 2:
+        return None
+    for month, names in enumerate(_MONTH_NAMES.split(), 1):
+        if re.fullmatch(names, words[0]):
+            day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+            return year, str(month), day
+    return None
+
+
+def _day_number(year: str, month: str, day: str) -> int | None:
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900  # as POSIX reads two digits
+    try:
+        return datetime.date(century + int(year), int(month), int(day)).toordinal()
+    except ValueError:
+        return None

@@ -1,0 +1,99 @@
+"""A column of temperatures in °C, by the unit that the case or the file states."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.inputs.table.header import Unit
+from workbench.inputs.table.reading import Reading, Row, quoted
+from workbench.inputs.table.units import is_unit, temperature_unit
+from workbench.score import Array
+
+GAP_TEMPERATURES = (-999.0, -999.9, -999.99)
+_ZERO_CELSIUS = 273.15  # K
+_HOTTEST = 5000.0  # °C; nothing is solid there
+_ROOM_KELVIN = (278.0, 308.0)
+_COLDEST_USUAL_KELVIN = 150.0
+_SYMBOLS = {"C": "°C", "K": "K", "F": "°F"}
+_RISE = re.compile(r"(?i:δ|∆|delta|\brise\b)|\bdT")
+_MENTIONS = {
+    "K": re.compile(r"(?i:kelvin)|(?:in|:|=) ?K\b|[\[(]K[\])]"),
+    "F": re.compile(r"(?i)fahrenheit|(°|deg) ?F\b"),
+}
+
+
+@dataclass(frozen=True)
+class TemperatureColumn:
+    values: Array  # as the file has them; NaN in gaps, and not all NaN
+    lines: NDArray[np.intc]
+    label: str
+    written: Unit | None
+    preamble: list[Row]
+    reading: Reading
+    key: str
+
+    def in_celsius(self, own_unit: str | None) -> tuple[Array, str]:
+        """The temperatures, and how they were read. `own_unit` is the case's word for this column alone."""
+        unit, reason = self._unit(own_unit)
+        if unit == "K" and (abs(self._first) < 1 or _RISE.search(self.label)):
+            self.reading.warn(f"{self.label} is read as a rise in K, so its initial temperature is 0")
+            return self.values, "a rise in K"
+        celsius = {"C": self.values, "K": self.values - _ZERO_CELSIUS, "F": (self.values - 32) / 1.8}[unit]
+        if (impossible := (celsius < -_ZERO_CELSIUS) | (celsius > _HOTTEST)).any():
+            row = int(np.argmax(impossible))
+            problem = f"{self.values[row]:g} {_SYMBOLS[unit]} in {self.label} cannot be a temperature"
+            remedy = "list it in this key if it marks a gap"
+            raise self.reading.error(
+                f"{problem}; {remedy}", self.reading.key("missing"), int(self.lines[row])
+            )
+        return celsius, f"{_SYMBOLS[unit]} ({reason})"
+
+    @property
+    def _first(self) -> float:
+        return float(self.values[np.argmax(~np.isnan(self.values))])
+
+    @property
+    def _unit_key(self) -> str:
+        return self.reading.key("temperature_unit")
+
+    def _unit(self, own_unit: str | None) -> tuple[str, str]:
+        stated = temperature_unit(own_unit or self.reading.data.temperature_unit or "")
+        written = self.written
+        own = temperature_unit(written.text) if written else None
+        if stated and written and written.sure and own and own != stated:
+            key = f"{self.key.rpartition('.')[0]}.unit".lstrip(".") if own_unit else self._unit_key
+            problem = f"{self.label} is in {_SYMBOLS[own]}, but the case says {_SYMBOLS[stated]}"
+            raise self.reading.error(f"{problem}; correct or remove this key", key, written.line)
+        if stated:
+            return stated, "as the case says"
+        if written and own:
+            if not written.sure and own != "C":
+                self._doubt_suffix(own, written.line)
+            return own, "as the file says"
+        if written and written.sure and is_unit(written.text) and not written.text.isdigit():
+            problem = f"{self.label} is in {quoted(written.text)}, not a temperature; name another column"
+            raise self.reading.error(f"{problem}, or set {self._unit_key}", self.key, written.line)
+        self._doubt_celsius()
+        return "C", "assumed"
+
+    def _doubt_suffix(self, unit: str, line: int) -> None:
+        if unit == "K" and 1 <= abs(self._first) < _COLDEST_USUAL_KELVIN:
+            problem = f"{self.label} may be in kelvin, or in °C from a type K thermocouple"
+            raise self.reading.error(f'{problem}; set this key to "K" or "C"', self._unit_key, line)
+        doubt = f"if it is not, set {self._unit_key}"
+        self.reading.warn(f"{self.label} is taken to be in {_SYMBOLS[unit]} by its name; {doubt}", line)
+
+    def _doubt_celsius(self) -> None:
+        for row in self.preamble:
+            for unit, mention in _MENTIONS.items():
+                if mention.search(" ".join(row.cells)):
+                    problem = f"mentions {_SYMBOLS[unit]}, but {self.label} has no unit of its own"
+                    remedy = f'set this key to "{unit}" or "C"'
+                    raise self.reading.error(f"{problem}; {remedy}", self._unit_key, row.line)
+        if _ROOM_KELVIN[0] < self._first < _ROOM_KELVIN[1]:
+            problem = f"{self.label} has no unit and is read as °C, but {self._first:g} looks like kelvin"
+            self.reading.warn(f'{problem}; set {self._unit_key} to "K" or "C"')

@@ -1,0 +1,239 @@
+"""The time of each row in seconds, and the rows that are kept."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.errors import InputError
+from workbench.inputs.table.body import Body
+from workbench.inputs.table.cells import split_number
+from workbench.inputs.table.dates import Calendar, Stamps, read_stamps
+from workbench.inputs.table.header import Header, Unit
+from workbench.inputs.table.layout import Layout
+from workbench.inputs.table.numbers import NumberReader
+from workbench.inputs.table.reading import Reading, counted, quoted
+from workbench.inputs.table.stamps import is_stamp
+from workbench.inputs.table.summer_time import DAY
+from workbench.inputs.table.units import SECONDS, is_time_name, is_unit, time_unit
+from workbench.score import Array
+
+_SERIAL_DAYS = (30_000, 80_000)  # a spreadsheet's dates from 1982 to 2119
+_COMPUTER_SECONDS = (5e8, 5e9)  # since 1970, or since 1904 as LabVIEW counts
+_MAX_SHARE_REPEATED = 0.02
+
+
+@dataclass(frozen=True)
+class TimeReader:
+    layout: Layout
+    header: Header
+    body: Body
+    numbers: NumberReader
+    reading: Reading
+
+    def read(self) -> tuple[Array, NDArray[np.intp]]:
+        """Increasing times in s, and the row that each belongs to."""
+        if interval := self.reading.data.interval or self._labview_interval():
+            self.reading.note(f"time: a row every {interval:g} s")
+            rows = np.arange(len(self.body.lines))
+            return rows * interval - self._numeric_start(), rows
+        columns = self._columns()
+        if any(map(self._holds_stamps, columns)):
+            seconds = self._from_stamps(columns)
+        elif len(columns) > 1:
+            raise self.reading.error("these are not a date and a clock time; name one column", self._key)
+        else:
+            seconds = self._from_numbers(columns[0])
+        return self._in_order(seconds, columns[-1])
+
+    @property
+    def _key(self) -> str:
+        return self.reading.key("time")
+
+    def _labview_interval(self) -> float | None:
+        """LabVIEW can leave X_Value empty, and state the step above it."""
+        step = self.layout.labelled("Delta_X")
+        if self.layout.dialect != "LabVIEW" or not step or 0 in self.layout.shape.value_columns:
+            return None
+        if self.reading.data.time is not None and self._columns() != [0]:
+            return None
+        number = next(filter(None, map(split_number, step.cells)), None)
+        try:
+            return float(f"{number[1].replace(',', '.')}e{number[2]}") if number else None
+        except ValueError:
+            return None
+
+    def _columns(self) -> list[int]:
+        time = self.reading.data.time
+        if time is not None:
+            refs = time if isinstance(time, list) else [time]
+            return [self.header.find(ref, self._key, self.body.width, self.reading) for ref in refs]
+        columns = self.layout.shape.value_columns
+        named = [k for k in columns if is_time_name(self.header.name(k)) or self._holds_stamps(k)]
+        unit = self.header.unit(columns[0])
+        if (
+            self.header.names is None
+            or named[:1] == columns[:1]
+            or (unit and unit.sure and time_unit(unit.text))
+        ):
+            return columns[:1]
+        if not named:
+            problem = "no column is named like a time; set this key to its header or number"
+            raise self.reading.error(problem, self._key, self.header.names.line)
+        return named[:1]
+
+    def _holds_stamps(self, index: int) -> bool:
+        cells = [cell for cell in islice(self.body.cells(index), 50) if not self.numbers.is_gap(cell)]
+        return 2 * sum(map(is_stamp, cells)) > len(cells)
+
+    def _stamps(self, index: int) -> Stamps:
+        def refuse(row: int, cell: str) -> InputError:
+            problem = f"{quoted(cell)} in {self.header.label(index)} is not a date or time; correct it"
+            return self.reading.error(problem, self._key, self.body.line(row))
+
+        return read_stamps(self.body.cells(index), self.numbers.is_gap, refuse)
+
+    def _from_stamps(self, columns: list[int]) -> Array:
+        parts = {index: self._stamps(index) for index in columns}
+        if len(parts) == 1:
+            parts |= self._other_half(columns[0], parts[columns[0]])
+        dated, *clocked = sorted(parts.values(), key=lambda stamps: not stamps.dates)
+        if clocked:
+            if not _is_date(dated) or clocked[0].dates:
+                raise self.reading.error("these are not a date and a clock time; name one column", self._key)
+            date_of = np.where(np.isnan(clocked[0].clocks), -1, dated.date_of).astype(np.intc)
+            dated = replace(clocked[0], dates=dated.dates, date_of=date_of)
+        labels = " and ".join(self.header.label(index) for index in sorted(parts))
+        start = self.reading.data.start
+        self.reading.note(f"time: {labels}, counted from {'the first row' if start is None else start}")
+        unit = self.header.unit(columns[-1])
+        wording = " ".join(map(self.header.wording, parts))
+        return Calendar(dated, self.body.lines, wording, self.reading).seconds(unit.text if unit else None)
+
+    def _other_half(self, index: int, stamps: Stamps) -> dict[int, Stamps]:
+        """The clock times beside a column of dates, or the dates beside a column of clock times."""
+        if stamps.dates and not _is_date(stamps):
+            return {}
+        for beside in (index + 1, index - 1):
+            if 0 <= beside < self.body.width and self._holds_stamps(beside):
+                other = self._stamps(beside)
+                if not other.dates if stamps.dates else _is_date(other):
+                    return {beside: other}
+        return {}
+
+    def _from_numbers(self, index: int) -> Array:
+        label = self.header.label(index)
+        numbers = self.numbers.read(index, label, self._key)
+        values, known = numbers.values, numbers.values[~np.isnan(numbers.values)]
+        if not len(known):
+            return values
+        unit = self._stated_unit(index, numbers.unit or self.header.unit(index)) or self._bare_unit(
+            known, label
+        )
+        if self.reading.data.start is not None:
+            start, counting = self._numeric_start(), f", counted from {self.reading.data.start}"
+        elif _is_calendar_time(known.min(), unit):
+            start, counting = known.min(), ", a date counted from the first row"
+        else:
+            start, counting = 0.0, ""
+        self.reading.note(f"time: {label} in {unit}{counting}")
+        return (values - start) * SECONDS[unit]
+
+    def _numeric_start(self) -> float:
+        start = self.reading.data.start or 0.0
+        if not isinstance(start, float | int):
+            raise self.reading.error(
+                "has numbers for times; make this a number too", self.reading.key("start")
+            )
+        return start
+
+    def _stated_unit(self, index: int, written: Unit | None) -> str | None:
+        stated, key, label = (
+            self.reading.data.time_unit,
+            self.reading.key("time_unit"),
+            self.header.label(index),
+        )
+        name = self.header.name(index)
+        own = time_unit(written.text if written else name if len(name) > 2 else "")
+        line = written.line if written else self.header.names.line if self.header.names else None
+        if own and stated and own != stated and (written is None or written.sure):
+            problem = f"{label} is in {own}, but the case says {stated}; correct or remove this key"
+            raise self.reading.error(problem, key, line)
+        if written and written.sure and not (own or stated) and written.text.upper() not in ("TS", "RN"):
+            remedy = "name the time column" if is_unit(written.text) else "say what its unit is"
+            problem = f"{label} is in {quoted(written.text)}, which is no known unit of time; {remedy}"
+            raise self.reading.error(f"{problem} ({self._key}, {key})", key, line)
+        return stated or own
+
+    def _bare_unit(self, values: Array, label: str) -> str:
+        """Seconds, unless the numbers look like a spreadsheet's days or a computer's milliseconds."""
+        first, key = float(values.min()), self.reading.key("time_unit")
+        step = float(np.median(np.abs(np.diff(values)))) if len(values) > 1 else 1.0
+        serial = _is_calendar_time(first, "d") and step < 0.05
+        day_fraction = (
+            0 <= first < 1 and step < 1e-3 and _is_whole(step * DAY * 10) and not _is_whole(step * 1e6)
+        )
+        if serial or day_fraction:
+            problem = f'{label} may hold a spreadsheet\'s days or seconds; set this key to "d" or "s"'
+            raise self.reading.error(problem, key, self.body.line(0))
+        if _is_calendar_time(first, "ms"):
+            self.reading.warn(f"{label} is read as milliseconds since 1970; if it is not, set {key}")
+            return "ms"
+        if first > _COMPUTER_SECONDS[1]:
+            problem = f"{first:.0f} in {label} is too large for seconds; write dates like 2024-03-01 12:00:00"
+            raise self.reading.error(f"{problem}, or set this key", key, self.body.line(0))
+        return "s"
+
+    def _in_order(self, seconds: Array, index: int) -> tuple[Array, NDArray[np.intp]]:
+        rows = np.flatnonzero(~np.isnan(seconds))
+        if not len(rows):
+            raise self.reading.error(f"{self.header.label(index)} holds no times; name another", self._key)
+        if lost := len(seconds) - len(rows):
+            line = self.body.line(int(np.argmax(np.isnan(seconds))))
+            self.reading.warn(f"dropped {counted(lost, 'row')} without a time", line)
+        if self.reading.data.sort:
+            rows = rows[np.argsort(seconds[rows], kind="stable")]
+        steps = np.diff(seconds[rows], prepend=-np.inf)
+        if (steps < 0).any():
+            raise self._backwards(rows, steps, index)
+        if len(repeated := rows[steps == 0]):
+            self._allow_repeats(repeated, len(rows), index)
+        return seconds[rows[steps > 0]], rows[steps > 0]
+
+    def _backwards(self, rows: NDArray[np.intp], steps: Array, index: int) -> InputError:
+        k = int(np.argmax(steps < 0))
+        before, after = (quoted(self.body.cell(index, rows[row])) for row in (k - 1, k))
+        remedy = "set this key to true if the rows are only out of order"
+        if (steps[1:] > 0).any():
+            last, line = self.reading.key("last_line"), self.body.line(rows[k - 1])
+            remedy += f", or {last} = {line} to keep only the run before"
+        problem = f"time runs backwards, from {before} to {after}; {remedy}"
+        return self.reading.error(problem, self.reading.key("sort"), self.body.line(rows[k]))
+
+    def _allow_repeats(self, repeated: NDArray[np.intp], rows: int, index: int) -> None:
+        """A few repeats are a logger's hiccups; many mean that the times have lost their last digits."""
+        line, count = self.body.line(repeated[0]), counted(len(repeated), "row")
+        if len(repeated) > max(1, _MAX_SHARE_REPEATED * rows):
+            problem = (
+                f"{count} repeat the time before them, first {quoted(self.body.cell(index, repeated[0]))}"
+            )
+            remedy = "export the times with all their digits, or set this key to the seconds between rows"
+            raise self.reading.error(f"{problem}; {remedy}", self.reading.key("interval"), line)
+        self.reading.warn(f"dropped {count} with the same time as the row before", line)
+
+
+def _is_date(stamps: Stamps) -> bool:
+    return bool(stamps.dates) and not np.nan_to_num(stamps.clocks).any()
+
+
+def _is_whole(number: float) -> bool:
+    return round(number) > 0 and abs(number - round(number)) < 1e-3 * min(number, 10)
+
+
+def _is_calendar_time(first: float, unit: str) -> bool:
+    if unit == "d":
+        return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1]
+    return _COMPUTER_SECONDS[0] < first * SECONDS[unit] < _COMPUTER_SECONDS[1]

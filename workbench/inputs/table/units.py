@@ -1,0 +1,78 @@
+"""The ways that files spell units and name their time column."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+SECONDS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+_TIME_UNITS = {
+    "µs": "[μu]s(ec)?|microseconds?",
+    "ms": "ms(ec)?|millis(econds?)?",
+    "s": r"s|se[ck]s?|seconde?s?|sekund[eya]?n?|ss",
+    "min": "mins?|minut[eya]?[sn]?",
+    "h": "h|hrs?|hours?|hod(iny?)?|std|stunden?|heures?|godz",
+    "d": "d|days?|tage?|dny|jours?",
+}
+# Whatever a wrong code page has made of the degree sign counts as one.
+_DEGREE = r"(?:(?:deg(?:rees?)?|grad|o|[^\x00-\x7f]{1,3}|\?)[\s._]*)?"
+_TEMPERATURE_UNITS = {"C": "c|celsius|centigrade", "K": "k|kelvins?", "F": "f|fahrenheit"}
+_OTHER_UNITS = re.compile(
+    r"[kmμu]?(w|v|a|j|pa|m|g|l|hz|ω|ohms?)[23]?(\s?[/·*].*)?|watts?|volts?|amps?|bar|hpa|%|%?rh|1|-|ts|rn"
+)
+_FORMAT = re.compile(r"([dmyhs]{1,4}[-./: t]+)+[dmyhs]{1,4}([.,][0fs]+)?")
+_TIME_NAME = re.compile(
+    r"(?<![a-z])(time(stamp)?|date(time)?|elapsed|(uhr)?zeit(stempel)?|datum|cas|czas|temps|tiempo|tempo"
+    r"|tijd|ido|x_value|seconds|minutes|hours)(?![a-z])"
+)
+_BRACKETED = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
+_LAST_WORD = re.compile(r"(.*?)(\s*[/,]\s*|\s+in\s+|[\s_.-]+|(?=[°º℃℉]))((?:deg\w*[\s_])?[^\s_/,.-]+)\.?")
+
+
+def folded(text: str) -> str:
+    """Text without the differences that people do not mean: case, accents and spacing."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(plain.casefold().split())
+
+
+def _bare(unit: str) -> str:
+    return unicodedata.normalize("NFKC", unit).casefold().strip(" []().{}")
+
+
+def time_unit(text: str) -> str | None:
+    return next((unit for unit, forms in _TIME_UNITS.items() if re.fullmatch(forms, _bare(text))), None)
+
+
+def temperature_unit(text: str) -> str | None:
+    for unit, forms in _TEMPERATURE_UNITS.items():
+        if re.fullmatch(f"{_DEGREE}(?:{forms})", _bare(text)):
+            return unit
+    return None
+
+
+def is_unit(text: str) -> bool:
+    return bool(time_unit(text) or temperature_unit(text) or _OTHER_UNITS.fullmatch(_bare(text)))
+
+
+def fits_unit_row(cell: str) -> bool:
+    return is_unit(cell) or bool(_BRACKETED.fullmatch(cell) or _FORMAT.fullmatch(_bare(cell)))
+
+
+def is_time_name(name: str) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    stem, unit, _ = split_unit(name)
+    short = stem.lower() == "t" and (time_unit(unit) or (stem == "t" and not temperature_unit(unit)))
+    return bool(short or _TIME_NAME.search(folded(spaced)))
+
+
+def split_unit(name: str) -> tuple[str, str, bool]:
+    """A header as (stem, unit, sure). The K of `T_K` is not sure: it may be a thermocouple's type."""
+    for group in reversed(list(_BRACKETED.finditer(name))):
+        if group[0].startswith("[") or fits_unit_row(group[1]):
+            return (name[: group.start()] + name[group.end() :]).strip(), group[1].strip(), True
+    if len(name) < 200 and (parts := _LAST_WORD.fullmatch(name)) and parts[1]:
+        stem, joint, unit = parts.groups()
+        if is_unit(unit) and not unit.isdigit():
+            return stem, unit, len(unit) > 1 or joint.strip() in ("/", ",", "in") or not unit.isascii()
+    return name, "", True
