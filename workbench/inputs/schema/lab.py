@@ -1,0 +1,217 @@
+"""The case of a hot-wire, hot-plate or hot-ball test: one experiment, or several with shared keys."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from workbench.errors import InputError
+from workbench.inputs.keys import Document, children, route_of, value_at
+from workbench.inputs.schema.base import CaseSpec, Section, quantity
+from workbench.inputs.schema.data import DataSection
+from workbench.inputs.schema.lab_parts import (
+    Background,
+    Boundaries,
+    Heater,
+    Layer,
+    PlateHeater,
+    Sensor,
+    Specimen,
+    WireHeater,
+)
+from workbench.inputs.schema.lab_rules import check_rig
+from workbench.inputs.validation import validate
+
+MAX_LAYERS = 20
+MAX_SENSORS = 100
+MAX_EXPERIMENTS = 200
+MAX_TIMES = 10_000_000
+MAX_REFINEMENT = 8
+
+
+class TimeRange(Section):
+    end: float = quantity("s", "The last time.", gt=0)
+    step: float = quantity("s", "Between times, from 0.", gt=0)
+
+    @model_validator(mode="after")
+    def _countable(self) -> Self:
+        if not 1 <= self.end / self.step <= MAX_TIMES:
+            raise InputError(f"must divide the {self.end:g} s into 1 to {MAX_TIMES:,} steps", "step")
+        return self
+
+
+class Mesh(Section):
+    refinement: float = quantity(
+        "", "Multiplies the numbers of elements and time steps.", default=1.0, gt=0, le=MAX_REFINEMENT
+    )
+
+
+class Uncertainty(Section):
+    absolute_sigma: bool = Field(False, description="Take the noise from each sigma, not from the residuals.")
+    tolerances: dict[str, Any] = Field(
+        default_factory=dict, description='± limits of fixed keys: in the unit of the key, or like "2 %".'
+    )
+
+    @field_validator("tolerances")
+    @classmethod
+    def _flat_limits(cls, tolerances: dict[str, Any]) -> dict[str, Any]:
+        flat = dict(_flattened(tolerances))
+        for key, limit in flat.items():
+            is_share = isinstance(limit, str) and re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", limit)
+            if not is_share and not (type(limit) in (int, float) and 0 <= limit < float("inf")):
+                raise ValueError(f'{key} is {limit!r}; give a positive number in its unit, or like "2 %"')
+        return flat
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+class Rig(Section):
+    """The bodies lie in this order from the inside: heater, layers, specimen, outer layers."""
+
+    heater: Heater | None = Field(description="The source of heat.")
+    layers: list[Layer] = Field(
+        default_factory=list, max_length=MAX_LAYERS, description="Between heater and specimen, outwards."
+    )
+    specimen: Specimen = Field(description="The material under test; unbounded unless it has a size.")
+    outer_layers: list[Layer] = Field(
+        default_factory=list, max_length=MAX_LAYERS, description="Around a specimen with a size, outwards."
+    )
+    boundaries: Boundaries = Field(default_factory=lambda: Boundaries.model_validate({}))
+    background: Background | None = None
+    data: DataSection | None = Field(None, description="The measurements.")
+    times: TimeRange | Annotated[list[float], Field(min_length=1)] | None = quantity(
+        "s", "What is simulated without data: a list, or { end, step }.", default=None
+    )
+    sensors: list[Sensor] = Field(
+        min_length=1, max_length=MAX_SENSORS, description="What is read, and where."
+    )
+    mesh: Mesh = Field(default_factory=lambda: Mesh.model_validate({}))
+
+
+class WireRig(Rig):
+    heater: WireHeater = Field(description="The source of heat.")
+    slope_window: Annotated[list[float], Field(min_length=2, max_length=2)] | None = quantity(
+        "s", "For the classical slope result; by default the last nine tenths of the heating.", default=None
+    )
+
+
+class PlateRig(Rig):
+    heater: PlateHeater | None = Field(None, description="The source of heat; a wall in place has none.")
+
+
+class BallRig(Rig):
+    heater: Heater = Field(description="The source of heat.")
+
+
+class LabSpec(CaseSpec):
+    uncertainty: Uncertainty = Field(default_factory=lambda: Uncertainty.model_validate({}))
+    experiments: list[Any] = Field(
+        default_factory=list,
+        max_length=MAX_EXPERIMENTS,
+        description="Runs fitted together. Each has a name, and the tables and keys in which it differs.",
+    )
+
+    @property
+    def rigs(self) -> list[Rig]:
+        assert isinstance(self, Rig)
+        return self.experiments or [self]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _completed(cls, document: Any) -> Any:
+        """Each experiment becomes a whole rig, and the first one fills the gaps in the shared tables."""
+        experiments = document.get("experiments") if isinstance(document, dict) else None
+        if not isinstance(experiments, list) or not 0 < len(experiments) <= MAX_EXPERIMENTS:
+            return document
+        form = next(base for base in cls.__bases__ if issubclass(base, Rig))
+        shared = {key: value for key, value in document.items() if key in form.model_fields}
+        rigs = [_experiment(form, shared, label, own) for label, _, own in children(experiments)]
+        return _overlaid(_unnamed(experiments[0]), document) | {"experiments": rigs}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.experiments:
+            check_rig(self.rigs[0])
+        return self
+
+
+class Experiment(Section):
+    """What tells an experiment's rig from a lone one."""
+
+    name: str = ""
+    own: Document = Field(default_factory=dict)  # the keys that it gives itself
+
+    def key(self, key: str) -> str:
+        """Where the case gives `key`, which counts from this experiment."""
+        return f"experiments.{self.name}.{key}" if _gives(self.own, key) else key
+
+
+class WireExperiment(Experiment, WireRig): ...
+
+
+class PlateExperiment(Experiment, PlateRig): ...
+
+
+class BallExperiment(Experiment, BallRig): ...
+
+
+_EXPERIMENTS: dict[type[Rig], type[Any]] = {
+    WireRig: WireExperiment,
+    PlateRig: PlateExperiment,
+    BallRig: BallExperiment,
+}
+
+
+def _experiment(form: type[Rig], shared: Document, label: str, own: Any) -> Rig:
+    if not isinstance(own, dict):
+        raise InputError("must be a table; write each as [[experiments]]", f"experiments.{label}")
+    try:
+        rig = validate(_EXPERIMENTS[form], _overlaid(shared, own) | {"name": label, "own": own})
+        check_rig(rig)
+    except InputError as error:
+        key = error.key or ""
+        if _gives(shared, key) and not _gives(own, key):
+            raise
+        raise InputError(error.problem, f"experiments.{label}.{key}".rstrip(".")) from None
+    return rig
+
+
+def _gives(document: Document, key: str) -> bool:
+    try:
+        return value_at(document, route_of(document, key)) is not None
+    except InputError:  # its list has no such item
+        return False
+
+
+def _unnamed(experiment: Document) -> Document:
+    return {key: value for key, value in experiment.items() if key != "name"}
+
+
+def _overlaid(below: Any, above: Any) -> Any:
+    """Tables merge key by key; anything else, lists included, is replaced whole."""
+    if not (isinstance(below, dict) and isinstance(above, dict)) or below.get("type") != above.get(
+        "type", below.get("type")
+    ):
+        return above  # a boundary of another type has other keys
+    return below | {key: _overlaid(below.get(key), value) for key, value in above.items()}
+
+
+class HotWireSpec(LabSpec, WireRig):
+    """A line or cylinder source: a wire, a needle or a borehole."""
+
+
+class HotPlateSpec(LabSpec, PlateRig):
+    """A plane source, or a wall between two boundaries."""
+
+
+class HotBallSpec(LabSpec, BallRig):
+    """A spherical source."""

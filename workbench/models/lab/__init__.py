@@ -1,0 +1,1 @@
+"""Hot-wire, hot-plate and hot-ball experiments."""

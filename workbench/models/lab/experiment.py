@@ -1,0 +1,58 @@
+"""One experiment: its record, its mesh, and the solver that suits it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from workbench.inputs.files import Files
+from workbench.inputs.schema.lab import Rig
+from workbench.inputs.schema.lab_rules import finite_probe, nonlinear_keys
+from workbench.models.fem.line import Geometry
+from workbench.models.lab.finite_probe import PROBE_DEGREE, FiniteProbe
+from workbench.models.lab.forcing import forcing_of
+from workbench.models.lab.layout import DEGREE, Layout
+from workbench.models.lab.linear import linear_readings
+from workbench.models.lab.record import Record
+from workbench.score import Array
+
+
+class Experiment:
+    def __init__(self, geometry: Geometry, rig: Rig, files: Files) -> None:
+        self.record = Record(rig, files)
+        self.layout = Layout(geometry, rig, self.record, PROBE_DEGREE if finite_probe(rig) else DEGREE)
+        self._probe = FiniteProbe(rig, self.layout) if finite_probe(rig) else None
+
+    def readings(self, rig: Rig) -> Array:
+        """What the sensors would read, (times, sensors), in °C and W/m²."""
+        stack, times = self.layout.stack(rig), self.record.times
+        forcing = forcing_of(rig, self.record, stack)
+        if self._probe:
+            readings = self._probe.readings(rig, stack, forcing, times)
+        elif any(nonlinear_keys(rig)):
+            from workbench.models.lab.nonlinear import nonlinear_readings  # imports Numba
+
+            readings = nonlinear_readings(rig, self.layout, stack, forcing, times)
+        else:
+            readings = linear_readings(stack, forcing, rig.sensors, times)
+        level = forcing.base + self.record.background
+        if rig.background:
+            level += rig.background.drift * (times - (rig.heater.on if rig.heater else forcing.start))
+        for column, sensor in zip(readings.T, rig.sensors, strict=True):
+            column += sensor.offset if sensor.reads_flux else sensor.offset + level
+        return readings
+
+    def measured(self, rig: Rig) -> Array:
+        return self.record.measured * [sensor.scale for sensor in rig.sensors]
+
+    def residuals(self, rig: Rig) -> Array:
+        """Weighted model minus measurement, sensor after sensor."""
+        misfit = self.readings(rig)
+        misfit -= self.measured(rig)
+        misfit *= [np.sqrt(sensor.weight) / sensor.sigma for sensor in rig.sensors]
+        return misfit.T[self.record.fitted]
+
+    def describe(self, rig: Rig) -> str:
+        mesh = f"{sum(self.layout.counts)} elements of degree {self.layout.degree}"
+        if self._probe:
+            return f"{mesh} in r by {sum(self._probe.counts)} in z, reduced to a Krylov space; exact in time"
+        return f"{mesh}; " + ("stepped in time" if any(nonlinear_keys(rig)) else "exact in time")

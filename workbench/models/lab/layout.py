@@ -1,0 +1,116 @@
+"""Turns a rig into a mesh. The numbers of elements are settled once; their edges follow the unknowns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.errors import InputError
+from workbench.inputs.schema.lab import Rig
+from workbench.inputs.schema.lab_parts import Contact, Material, Sensor
+from workbench.inputs.schema.lab_rules import face_positions, is_bounded, materials
+from workbench.models.fem.line import Geometry, graded_edges, stretch
+from workbench.models.fem.stack import Shell, Stack
+from workbench.models.lab.record import Record
+
+DEGREE = 4  # quartic elements need the fewest nodes for 10⁻⁵ between the nodes too
+MAX_NODES = 2000
+REACH = 5.0  # diffusion lengths √(a t) of an unbounded specimen; the echo of its end is about 10⁻¹¹
+ROOM_TEMPERATURE = 20.0  # °C
+
+
+def reference_temperature(rig: Rig) -> float:
+    """Where slopes count from, and where properties are quoted [°C]."""
+    given = (rig.specimen.reference_temperature, rig.specimen.initial_temperature, ROOM_TEMPERATURE)
+    return next(value for value in given if isinstance(value, float))
+
+
+def nominal(body: Contact, name: str, rig: Rig) -> float:
+    """A property at the reference temperature."""
+    given = getattr(body, name)
+    if not isinstance(given, list):
+        return given
+    return float(
+        np.interp(reference_temperature(rig), *np.transpose([(p.temperature, p.value) for p in given]))
+    )
+
+
+def diffusion_length(material: Material, rig: Rig, time: float) -> float:
+    """√(a t) [m]. A massless layer counts as very light."""
+    capacity = nominal(material, "heat_capacity", rig) + 1e-3
+    return math.sqrt(nominal(material, "conductivity", rig) / capacity * time)
+
+
+def sensor_position(sensor: Sensor, stack: Stack) -> float | None:
+    """[m], or None for the heater or the inner face."""
+    if sensor.position == "outer":
+        return float(stack.shells[-1].edges[-1])
+    inside = isinstance(sensor.position, str) or sensor.position < stack.shells[0].edges[0] * (1 - 1e-12)
+    return None if inside or sensor.position == 0 else float(sensor.position)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The arguments of `graded_edges`, all in m."""
+
+    start: float
+    length: float
+    near: float
+    far: float
+
+
+class Layout:
+    def __init__(self, geometry: Geometry, rig: Rig, record: Record, degree: int = DEGREE) -> None:
+        self.geometry = geometry
+        self.degree = degree
+        start = record.start(rig)
+        self.duration = float(record.times[-1]) - start  # s
+        on = rig.heater.on if rig.heater else start
+        first = record.times[record.times > on][0] - on
+        step = np.median(np.diff(record.all_times)) if len(record.all_times) > 1 else first
+        self.instant = max(float(min(first, step)), 1e-8 * self.duration)  # s, the shortest time resolved
+        self.counts = [
+            max(1, round(rig.mesh.refinement * self._count(material is rig.specimen, extent)))
+            for material, extent in self._extents(rig)
+        ]
+        if (nodes := degree * sum(self.counts)) > MAX_NODES:
+            problem = f"gives {nodes} nodes, over the limit of {MAX_NODES}; lower it or merge layers"
+            raise InputError(problem, record.key("mesh.refinement"))
+
+    def stack(self, rig: Rig) -> Stack:
+        shells, heater = [], rig.heater
+        inside: Contact | None = heater
+        for (material, e), count in zip(self._extents(rig), self.counts, strict=True):
+            shells.append(
+                Shell(
+                    graded_edges(e.start, e.length, e.near, e.far, count),
+                    nominal(material, "conductivity", rig),
+                    nominal(material, "heat_capacity", rig),
+                    nominal(inside, "contact_resistance", rig) if inside else 0.0,
+                )
+            )
+            inside = material
+        volume = self.geometry.area(heater.radius) * heater.radius / (self.geometry + 1) if heater else 0.0
+        return Stack(self.geometry, volume * heater.heat_capacity if heater else 0.0, shells, self.degree)
+
+    def _count(self, is_specimen: bool, extent: Extent) -> int:
+        """Enough for the start values, and for the specimen enough whatever its properties turn out to be."""
+        least = 9 + 0.6 * math.log(self.duration / self.instant + 1) if is_specimen else 3
+        return math.ceil(max(least, 1.4 * stretch(extent.length, extent.near, extent.far)))
+
+    def _extents(self, rig: Rig) -> Iterator[tuple[Material, Extent]]:
+        faces, outer = face_positions(rig), rig.boundaries.outer
+        driven_from_outside = outer and (outer.temperature is not None or outer.heat_flux is not None)
+        for index, (_, material) in enumerate(materials(rig)):
+            start, skin = faces[index], diffusion_length(material, rig, self.instant)
+            if material is rig.specimen and not is_bounded(rig):
+                farthest = max((s.position for s in rig.sensors if isinstance(s.position, float)), default=0)
+                length = REACH * diffusion_length(material, rig, self.duration) + max(farthest - start, 0)
+            else:
+                length = faces[index + 1] - start
+            near = 1 / (1 / skin + (1 / start if self.geometry else 0) + 1 / length)
+            far = 1 / (1 / skin + 1 / length) if driven_from_outside else length
+            yield material, Extent(start, length, near, far)

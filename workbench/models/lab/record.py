@@ -1,0 +1,128 @@
+"""What one experiment measured: the readings to fit, and the logged inputs that drive its model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from workbench.errors import InputError
+from workbench.inputs.files import Files
+from workbench.inputs.schema.lab import Experiment, Rig, TimeRange
+from workbench.inputs.schema.lab_parts import ABSOLUTE_ZERO, Columns, Logged, LoggedTemperature, Sensor
+from workbench.inputs.schema.lab_rules import item_key, logged_inputs
+from workbench.inputs.table import read_table
+from workbench.models.fem.response import Signal
+from workbench.score import Array
+
+
+class Record:
+    """`times` [s] are the rows in the window, and `measured` (times, sensors) is NaN in their gaps."""
+
+    def __init__(self, rig: Rig, files: Files) -> None:
+        self.key: Callable[[str], str] = rig.key if isinstance(rig, Experiment) else str
+        prefix = f"{rig.name}: " if isinstance(rig, Experiment) else ""
+        self.labels = [prefix + label for label in _labels(rig.sensors)]
+        self.warnings: list[str] = []
+        self.facts: list[str] = []
+        self.logs: dict[str, tuple[Array, Array]] = {}  # times and values, by the key of the input
+        if rig.data:
+            self._read(rig, files)
+        else:
+            self.all_times = self.times = _given_times(rig)
+            self.measured = np.full((len(self.times), len(rig.sensors)), np.nan)
+            self.background = np.zeros(len(self.times))
+        # One row per sensor, so that each sensor's residuals lie together and in the order of time.
+        self.fitted = np.isfinite(self.measured.T) & np.array([[sensor.weight > 0] for sensor in rig.sensors])
+        self._check_rows(rig)
+
+    def start(self, rig: Rig) -> float:
+        """When the rig leaves its initial state [s]."""
+        first = float(self.all_times[0])
+        if rig.heater:
+            driven = rig.boundaries.inner or rig.boundaries.outer
+            return min(rig.heater.on, first) if driven else rig.heater.on
+        return first if self.logs else min(first, 0.0)
+
+    def signal(
+        self, key: str, given: float | Logged | LoggedTemperature, on: float, off: float | None = None
+    ) -> Signal:
+        """The input that the case gives at `key`."""
+        off = math.inf if off is None else off
+        if isinstance(given, Logged):
+            times, values = self.logs[key]
+            return Signal(times, given.scale * values, on, off, given.interpolation)
+        if isinstance(given, LoggedTemperature):
+            times, values = self.logs[key]
+            return Signal(times, values - given.offset, on, off)
+        return Signal.constant(given, on, off)
+
+    def _read(self, rig: Rig, files: Files) -> None:
+        assert rig.data
+        self._table = read_table(files.read(rig.data.file, self.key("data.file")), rig.data, self.key("data"))
+        self.all_times = self._table.times
+        first, last = rig.data.window or (-math.inf, math.inf)
+        rows = slice(self.all_times.searchsorted(first), self.all_times.searchsorted(last, side="right"))
+        self.times = self.all_times[rows]
+        self.measured = np.column_stack([self._reading(k, s)[rows] for k, s in enumerate(rig.sensors)])
+        for key, given in logged_inputs(rig):
+            is_temperature = isinstance(given, LoggedTemperature)
+            self.logs[key] = self._log(key, given.column, is_temperature, getattr(given, "unit", None))
+        self.background = np.zeros(len(self.times))
+        if rig.background and rig.background.column:
+            log = self._log("background", rig.background.column, True, rig.background.unit)
+            self.background = np.interp(self.times, *log) - np.interp(self.start(rig), *log)
+        self.warnings, self.facts = list(self._table.warnings), self._table.describe()
+        del self._table  # its other columns can be large
+
+    def _reading(self, index: int, sensor: Sensor) -> Array:
+        key = item_key("sensors", index, sensor)
+        if sensor.column is not None:
+            return self._mean(key, sensor.column, not sensor.reads_flux, sensor.unit)
+        if sensor.weight > 0:
+            problem = "is missing; name the sensor's column, or set weight = 0 to only simulate it"
+            raise InputError(problem, self.key(f"{key}.column"))
+        return np.full(len(self.all_times), np.nan)
+
+    def _log(self, key: str, columns: Columns, is_temperature: bool, unit: str | None) -> tuple[Array, Array]:
+        values = self._mean(key, columns, is_temperature, unit)
+        present = np.isfinite(values)
+        return (self.all_times, values) if present.all() else (self.all_times[present], values[present])
+
+    def _mean(self, key: str, columns: Columns, is_temperature: bool, unit: str | None) -> Array:
+        key, table = self.key(f"{key}.column"), self._table
+        listed = columns if isinstance(columns, list) else [columns]
+        read = [table.temperatures(c, key, unit) if is_temperature else table.column(c, key) for c in listed]
+        values = read[0] if len(read) == 1 else np.mean(read, axis=0)
+        if not np.isfinite(values).any():
+            raise InputError("holds no numbers; name a column with measurements", key)
+        if is_temperature and (coldest := np.nanmin(values)) < ABSOLUTE_ZERO:
+            remedy = "if that marks a gap, add it to data.missing"
+            raise InputError(f"reads {coldest:g} °C, below absolute zero; {remedy}", key)
+        return values
+
+    def _check_rows(self, rig: Rig) -> None:
+        span = f"the times run from {self.all_times[0]:g} to {self.all_times[-1]:g} s"
+        if not len(self.times):
+            raise InputError(f"holds no rows, as {span}; move it", self.key("data.window"))
+        if self.times[-1] <= (rig.heater.on if rig.heater else self.start(rig)):
+            key = "data.window" if rig.data and rig.data.window else "heater.on" if rig.heater else "times"
+            raise InputError(f"leaves no row after the start of the test, as {span}; move it", self.key(key))
+        if rig.data and not self.fitted.any():
+            problem = "none has both a weight and a reading in the window; give one of them both"
+            raise InputError(problem, self.key("sensors"))
+
+
+def _given_times(rig: Rig) -> Array:
+    if isinstance(rig.times, TimeRange):
+        return rig.times.step * np.arange(math.floor(rig.times.end / rig.times.step + 1e-9) + 1.0)
+    return np.array(rig.times, dtype=float)
+
+
+def _labels(sensors: list[Sensor]) -> list[str]:
+    labels: list[str] = []
+    for number, sensor in enumerate(sensors, 1):
+        label = sensor.name or (sensor.column if isinstance(sensor.column, str) else f"sensor {number}")
+        labels.append(f"{label} ({number})" if label in (*labels, "time") else label)
+    return labels
