@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
-
-class Section(BaseModel):
-    """A table of a case. A validator's ValueError gives fault and remedy; the key is added to it."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+from workbench.inputs.schema.cluster import ClusterSection
+from workbench.inputs.schema.section import Section
 
 
 def quantity(unit: str, description: str, *, period: float | None = None, **field: Any) -> Any:
@@ -38,3 +35,4 @@ class CaseSpec(Section):
     model: str = Field(description="The kind of case.")
     title: str = Field("", description="A heading for results and reports.")
     optimizer: OptimizerSection = Field(default_factory=lambda: OptimizerSection.model_validate({}))
+    cluster: ClusterSection | None = Field(None, description="Batch jobs to evaluate on.")
