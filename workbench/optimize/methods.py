@@ -7,8 +7,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.errors import InputError, suggest
+from workbench.optimize.gradient import rules
+from workbench.optimize.gradient.search import GradientOptions, gradient_search
+from workbench.optimize.least_squares import (
+    FitOptions,
+    GaussNewtonOptions,
+    gauss_newton,
+    simplex_then_gauss_newton,
+)
+from workbench.optimize.peers import Peer, peer_search
 from workbench.optimize.protocol import Stop
-from workbench.optimize.simplex.options import SimplexOptions
+from workbench.optimize.simplex.globalized import GlobalizedOptions, globalized_search
+from workbench.optimize.simplex.gsl import GslOptions, gsl_search
+from workbench.optimize.simplex.hyperbolic import hyperbolic_search
+from workbench.optimize.simplex.options import SimplexOptions, StepOptions
 from workbench.optimize.simplex.search import simplex_search
 from workbench.optimize.space import Scaling
 from workbench.optimize.task import Search, Task
@@ -28,11 +40,32 @@ METHODS = {
     "b": Method(simplex_search, SimplexOptions(direction="b")),
     "c": Method(simplex_search, SimplexOptions(direction="c")),
     "c-plain": Method(simplex_search, SimplexOptions(direction="c-plain", remesh=True)),
+    "cq": Method(simplex_search, SimplexOptions(direction="c", look_ahead=True)),
     "d": Method(simplex_search, SimplexOptions(direction="d")),
+    "gbnm": Method(globalized_search, GlobalizedOptions()),
+    "hyperbolic": Method(hyperbolic_search, StepOptions(), scaling="none"),
+    "nmsimplex": Method(gsl_search, GslOptions(running=False), scaling="linear"),
+    "nmsimplex2": Method(gsl_search, GslOptions(), scaling="linear"),
+    "nmsimplex2rand": Method(gsl_search, GslOptions(turned=True), scaling="linear"),
+    "conjugate-fr": Method(gradient_search, GradientOptions(rules.FletcherReeves)),
+    "conjugate-pr": Method(gradient_search, GradientOptions(rules.PolakRibiere)),
+    "bfgs": Method(gradient_search, GradientOptions(rules.Bfgs)),
+    "steepest-descent": Method(gradient_search, GradientOptions(rules.SteepestDescent)),
+    "gauss-newton": Method(gauss_newton, GaussNewtonOptions(), needs_residuals=True),
+    "c-gauss-newton": Method(simplex_then_gauss_newton, FitOptions(), needs_residuals=True),
 }
-DEFAULT = "c"
-DEFAULT_FOR_RESIDUALS = "c"
-_ALIASES = {"vector-bfgs": "bfgs", "vector-bfgs2": "bfgs"}
+# Unknowns with bounds are scaled for these as for ours; a bare function reaches them as it is.
+PEERS = {
+    "scipy-nelder-mead": Method(peer_search, Peer("Nelder-Mead"), "if-bounded"),
+    "scipy-cobyqa": Method(peer_search, Peer("COBYQA"), "if-bounded"),
+    "scipy-l-bfgs-b": Method(peer_search, Peer("L-BFGS-B"), "if-bounded"),
+    "scipy-least-squares": Method(peer_search, Peer("least_squares"), "if-bounded", needs_residuals=True),
+}
+DEFAULT = "cq"
+DEFAULT_FOR_RESIDUALS = "c-gauss-newton"
+_ALIASES = {"vector-bfgs": "bfgs", "vector-bfgs2": "bfgs"} | {
+    name: f"scipy-{name}" for name in ("nelder-mead", "cobyqa", "l-bfgs-b")
+}
 
 
 def find_method(name: str | None, has_residuals: bool = False, maximize: bool = False) -> tuple[str, Method]:
@@ -41,11 +74,12 @@ def find_method(name: str | None, has_residuals: bool = False, maximize: bool = 
         name = DEFAULT_FOR_RESIDUALS if has_residuals and not maximize else DEFAULT
     spelt = str(name).strip().lower().replace("_", "-")
     spelt = _ALIASES.get(spelt, spelt)
-    if spelt not in METHODS:
-        raise InputError(f"'{name}' is not a method; {suggest(spelt, METHODS)}", "method")
-    if METHODS[spelt].needs_residuals and (maximize or not has_residuals):
+    known = METHODS | PEERS
+    if spelt not in known:
+        raise InputError(f"'{name}' is not a method; {suggest(spelt, known)}", "method")
+    if known[spelt].needs_residuals and (maximize or not has_residuals):
         raise InputError(f"{spelt} only minimises a sum of squared residuals; use {DEFAULT}", "method")
-    return spelt, METHODS[spelt]
+    return spelt, known[spelt]
 
 
 def default_budget(unknowns: int) -> int:

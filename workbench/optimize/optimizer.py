@@ -48,6 +48,7 @@ class Optimizer:
         self.method, self._method = find_method(method, has_residuals, maximize)
         self.maximize = maximize
         self.stop: Stop | None = None
+        self._points: Array
         self._sign = -1.0 if maximize else 1.0
         self._options = read_options(self._method.preset, options, self.method)
         if not is_whole(seed) or seed < 0:
@@ -57,6 +58,8 @@ class Optimizer:
         lower, upper = read_bounds(bounds, start)
         simplex = None if initial_simplex is None else _read_simplex(initial_simplex, lower, upper)
         scaling = self._method.scaling
+        if scaling == "if-bounded":
+            scaling = "full" if np.isfinite([lower, upper]).any() else "none"
         if simplex is not None:
             start, scaling = simplex[0], "linear" if scaling == "full" else scaling
         self._space = Space(start, lower, upper, periodic, scaling)
@@ -108,6 +111,8 @@ class Optimizer:
         costs = self._read_values(values)
         if task.wants != "cost":
             task.vectors = self._read_vectors(vectors)
+        if task.wants == "residuals":
+            costs = [math.inf if r is None else cost for cost, r in zip(costs, task.vectors, strict=True)]
         if task.wants != "gradient":
             task.observe(self._points, costs)
         task.likely = None
@@ -146,6 +151,12 @@ class Optimizer:
         self._task.start, self._task.simplex, self._task.likely = self._task.best_point, None, None
         self.stop = None
         self._begin()
+
+    def halt(self, reason: str) -> None:
+        """End the search where it is, unless it has ended already."""
+        if self.stop is None:
+            self.close()
+            self._points, self.stop = self._points[:0], Stop("budget", reason)
 
     def close(self) -> None:
         """Release what an unfinished search holds. Dropping the optimizer does the same."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from workbench.errors import InputError
 from workbench.score import Array
 
-Scaling = Literal["full", "linear", "none"]  # "linear" takes no logarithms
+Scaling = Literal["full", "linear", "none", "if-bounded"]  # "linear" takes no logarithms
 
 STEP = 0.1  # the first step along an axis, as a share of its scale
 _DECADES = 100.0  # positive bounds this far apart go by logarithm

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.optimize.methods import find_method
 from workbench.optimize.space import read_bounds, read_start, spans_decades
 from workbench.score import Array
 
 
-def spread_starts(x0: ArrayLike, bounds: Any, count: int, seed: int = 0) -> Array:
+def spread_starts(x0: ArrayLike, bounds: Any, count: int, seed: int = 0, method: str | None = None) -> Array:
     """`x0`, then a scrambled Sobol sequence, so that a larger count keeps the earlier starts."""
     start = read_start(x0)
     lower, upper = read_bounds(bounds, start)
@@ -20,6 +21,10 @@ def spread_starts(x0: ArrayLike, bounds: Any, count: int, seed: int = 0) -> Arra
     from scipy.stats import qmc
 
     shares = qmc.Sobol(start.size, rng=seed).random_base2((count - 1).bit_length())[: count - 1]
+    if method is not None and find_method(method, has_residuals=True)[0] == "hyperbolic":
+        cube = 2 * shares - 1  # drawn in along each ray until it fits the ball
+        fit = np.abs(cube).max(axis=1) / np.linalg.norm(cube, axis=1)
+        return np.vstack([start, 0.95 * cube * fit[:, None]])
     return np.vstack([start, across(shares, *search_box(start, lower, upper))])
 
 

@@ -39,6 +39,7 @@ class Task:
         self.likely: Callable[[], list[Array]] | None = None  # set before a yield, for that batch only
         self.vectors: Sequence[Array | None] = ()  # of the last batch
         self.best_point, self.best_value = self.start, math.inf
+        self.best_vector: Array | None = None  # its residuals, if they are wanted
         self.reference = math.inf  # the worst value of the first batch that gave any
         self.varied = False  # two finite values have differed
         self.evaluations = 0
@@ -51,7 +52,9 @@ class Task:
         self.evaluations += len(values)
         least = min(values)
         if least < self.best_value:
-            self.best_point, self.best_value = points[values.index(least)].copy(), least
+            row = values.index(least)
+            self.best_point, self.best_value = points[row].copy(), least
+            self.best_vector = self.vectors[row] if self.wants == "residuals" else None
         if not self.varied and least < math.inf:
             largest = max(value for value in values if value < math.inf)
             self.reference = largest if self.reference == math.inf else max(self.reference, largest)

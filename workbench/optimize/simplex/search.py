@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from workbench.optimize import stops
-from workbench.optimize.opening import open_search, retry_failed
+from workbench.optimize.opening import open_search
 from workbench.optimize.protocol import Stop
 from workbench.optimize.simplex.faces import Faces
 from workbench.optimize.simplex.options import SimplexOptions
@@ -20,7 +21,7 @@ from workbench.score import Array
 _FRESH = 30.0  # a fresh simplex against the one that met the tolerances
 _MET = Stop("converged", "converged: the simplex is within the tolerances")
 _SMALL = Stop("converged", "converged: the size of the simplex is below size_tol")
-_PAUSED = Stop("budget", "the simplex has used its share of the evaluations")
+_ABANDONED = Stop("budget", "the simplex was no longer wanted")
 
 
 def simplex_search(task: Task, options: SimplexOptions) -> Search[Stop]:
@@ -28,35 +29,35 @@ def simplex_search(task: Task, options: SimplexOptions) -> Search[Stop]:
 
 
 class SimplexSearch:
-    def __init__(self, stepper: Stepper) -> None:
-        self._stepper = stepper
+    simplex: Simplex  # the latest
+
+    def __init__(self, stepper: Stepper, abandon: Callable[[Simplex], bool] | None = None) -> None:
+        """`abandon` is asked before each step whether the search is still wanted."""
+        self.stepper = stepper
         self._task, self._options = stepper.task, stepper.options
+        self._abandon = abandon
         self._size_left = math.inf  # of Σh², when condition (30) is enforced
 
     def run(self) -> Search[Stop]:
         simplex = Simplex(*(yield from open_search(self._task)))
-        if not self._task.varied:
-            return stops.FLAT
-        stop = yield from self.descend(simplex, "start")
+        return (yield from self.finish(simplex, "start")) if self._task.varied else stops.FLAT
+
+    def finish(self, simplex: Simplex, move: str) -> Search[Stop]:
+        stop = yield from self.descend(simplex, move)
         moved = np.zeros_like(self._task.start)
         while stop is _MET and self._options.confirm:
             point, value = simplex.vertices[0].copy(), simplex.values[0]
-            simplex = yield from self.fresh(point, value, self._fresh_steps(simplex, moved))
+            simplex = yield from self.stepper.fresh(point, value, self._fresh_steps(simplex, moved))
             stop = yield from self.descend(simplex, "confirm")
             if stop is _MET and not self._task.improved(point, value, simplex.vertices[0], simplex.values[0]):
                 return stops.CONVERGED
             moved = simplex.vertices[0] - point
         return stop
 
-    def fresh(self, point: Array, value: float, steps: Array) -> Search[Simplex]:
-        vertices = np.vstack([point, self._stepper.around(point, steps)])
-        values = [value, *(yield vertices[1:])]
-        yield from retry_failed(self._task, vertices, values)
-        return Simplex(vertices, values)
-
-    def descend(self, simplex: Simplex, move: str, until: float = math.inf) -> Search[Stop]:
-        """Step until the tolerances are met, or the task has had `until` evaluations."""
-        task, stepper, repairs = self._task, self._stepper, self._repairs()
+    def descend(self, simplex: Simplex, move: str) -> Search[Stop]:
+        """Step until the tolerances are met."""
+        self.simplex = simplex
+        task, stepper, repairs = self._task, self.stepper, self._repairs()
         level = -simplex.dimension if move == "confirm" else 0  # steps in a row with values within ftol
         while True:
             if self._options.size_sum:
@@ -72,8 +73,8 @@ class SimplexSearch:
                 return _MET
             if size > FAR:
                 return stops.UNBOUNDED
-            if task.evaluations >= until:
-                return _PAUSED
+            if self._abandon and self._abandon(simplex):
+                return _ABANDONED
             for repair in repairs:
                 if repaired := (yield from repair.tend(simplex)):
                     move = repaired
@@ -111,6 +112,6 @@ class SimplexSearch:
             self._size_left = limit * simplex.size() ** 2
         allowed = math.sqrt(self._size_left / (len(self._task.sizes) + 1))
         while simplex.size() > allowed:
-            if (yield from self._stepper.shrink(simplex, 0.5 * allowed / simplex.size())) == "collapse":
+            if (yield from self.stepper.shrink(simplex, 0.5 * allowed / simplex.size())) == "collapse":
                 break
         self._size_left = max(self._size_left - simplex.size() ** 2, 0.0)

@@ -62,7 +62,7 @@ class Simplex:
 
 def solve(matrix: Array, right: Array) -> Array | None:
     try:
-        solution = np.linalg.solve(matrix, right)
+        solution = np.asarray(np.linalg.solve(matrix, right), dtype=float)
     except np.linalg.LinAlgError:
         return None
     return solution if np.abs(solution).max(initial=0.0) < 1e150 else None

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from workbench.optimize.opening import axis_points
+from workbench.optimize.opening import axis_points, retry_failed
 from workbench.optimize.simplex.directions import centroid, pivot
 from workbench.optimize.simplex.options import SimplexOptions
 from workbench.optimize.simplex.state import Simplex
@@ -27,15 +27,18 @@ class Stepper:
     def pivot(self, simplex: Simplex) -> Array:
         return pivot(simplex, self.options.direction, self.options.weight_floor, self.task.steps)
 
-    def beyond(self, pivot: Array, vertex: Array, alpha: float) -> Array:
-        return (1 + alpha) * pivot - alpha * vertex
-
     def towards(self, best: Array, others: Array, factor: float) -> Array:
         return best + factor * (others - best)
 
     def around(self, centre: Array, steps: Array) -> Array:
         """The other vertices of a fresh simplex."""
         return axis_points(self.task, centre, steps)
+
+    def fresh(self, point: Array, value: float, steps: Array) -> Search[Simplex]:
+        vertices = np.vstack([point, self.around(point, steps)])
+        values = [value, *(yield vertices[1:])]
+        yield from retry_failed(self.task, vertices, values)
+        return Simplex(vertices, values)
 
     def size(self, simplex: Simplex) -> float:
         return simplex.size()
@@ -46,7 +49,7 @@ class Stepper:
 
     def trial(self, simplex: Simplex, pivot: Array, alpha: float, moving: int = -1) -> Array | None:
         """A trial point, moved onto the bounds if it is past them; None if that would flatten the simplex."""
-        point = self.beyond(pivot, simplex.vertices[moving], alpha)
+        point = (1 + alpha) * pivot - alpha * simplex.vertices[moving]
         if not self.task.bounded:
             return point
         point = np.where(simplex.free, point, simplex.vertices[0])

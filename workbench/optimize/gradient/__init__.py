@@ -1,0 +1,1 @@
+"""The gradient methods of the GNU Scientific Library's manual."""

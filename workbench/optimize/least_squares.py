@@ -1,0 +1,151 @@
+"""Methods that see the residuals: SciPy's trust-region Gauss–Newton, alone or after a simplex."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.optimize import stops
+from workbench.optimize.differences import Differences
+from workbench.optimize.inversion import Call, inverted
+from workbench.optimize.opening import open_search
+from workbench.optimize.options import count, number
+from workbench.optimize.protocol import Stop
+from workbench.optimize.simplex.options import SimplexOptions
+from workbench.optimize.simplex.search import SimplexSearch
+from workbench.optimize.simplex.step import Stepper
+from workbench.optimize.task import Search, Task
+from workbench.score import Array
+
+_CENTRAL_STEP = 1e-4
+_COARSE_STEP = 1e-2
+_ROUGH = 1e-6  # a fall by this share, after the tolerances were met, shows that differences had misled
+_NEAR_BOUND = 1e-6  # SciPy's iterates stay strictly inside
+_EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class GaussNewtonOptions:
+    difference_step: float = number(1e-7, below=1)
+
+
+@dataclass(frozen=True)
+class FitOptions(GaussNewtonOptions):
+    simplex_evals: int | None = count(None)
+
+
+def gauss_newton(task: Task, options: GaussNewtonOptions) -> Search[Stop]:
+    (value,) = yield task.start[None]
+    if value < math.inf:
+        task.record_point("start", task.best_point, task.best_value, 0.0)
+        yield from _refine(task, options)
+    if not task.varied:
+        yield from open_search(task)
+        if task.varied:
+            yield from _refine(task, options)
+    return stops.CONVERGED
+
+
+def simplex_then_gauss_newton(task: Task, options: FitOptions) -> Search[Stop]:
+    """A few simplex steps, which no derivative can mislead; the simplex returns if the cost is rough."""
+    stepper = Stepper(task, SimplexOptions(direction="c"))
+    allowance = task.evaluations + (options.simplex_evals or 4 * (task.start.size + 1))
+    opening = yield from SimplexSearch(stepper, abandon=lambda _: task.evaluations >= allowance).run()
+    if opening in (stops.FLAT, stops.UNBOUNDED):
+        return opening
+    if (yield from _refine(task, options)):
+        return stops.CONVERGED
+    simplex = yield from stepper.fresh(task.best_point, task.best_value, 0.3 * task.steps)
+    return (yield from SimplexSearch(stepper).finish(simplex, "restart"))
+
+
+def _refine(task: Task, options: GaussNewtonOptions) -> Search[bool]:
+    """Forward differences, then central and wider ones as a check. True if the cost proved smooth."""
+    yield from _Descent(task, options.difference_step, central=False).run()
+    step, smooth = max(_CENTRAL_STEP, options.difference_step), True
+    for attempt in range(20):
+        point, value = task.best_point, task.best_value
+        descent = _Descent(task, step, central=True)
+        yield from descent.run()
+        smooth &= not descent.blocked
+        fell = value - task.best_value > _ROUGH * value
+        if not (fell and task.improved(point, value, task.best_point, task.best_value)):
+            break
+        step, smooth = max(step, _COARSE_STEP), smooth and attempt == 0
+    yield from _settle_on_bounds(task)
+    return smooth
+
+
+def _settle_on_bounds(task: Task) -> Search[None]:
+    point = task.best_point
+    near = _NEAR_BOUND * task.steps
+    settled = np.where(point - task.lower < near, task.lower, point)
+    settled = np.where(task.upper - point < near, task.upper, settled)
+    if (settled != point).any():
+        yield settled[None]
+
+
+class _Descent:
+    """One run of SciPy's solver from the best point so far."""
+
+    def __init__(self, task: Task, step: float, central: bool) -> None:
+        assert task.best_vector is not None
+        self._task = task
+        self._differences = Differences(task, step, central)
+        self._origin, self._first = task.best_point, task.best_vector
+        self._unit = np.maximum(10 * task.steps, np.abs(task.best_point))
+        self._norm = float(np.linalg.norm(self._first))  # SciPy's gradient test is absolute
+        self._last = self._origin, task.best_value, self._first
+        self._jacobian: tuple[Array, Array] | None = None  # and where it was taken
+        self.blocked = False  # by a failed evaluation
+
+    def run(self) -> Search[None]:
+        if self._norm > 0:
+            yield from inverted(self._solve)
+
+    def _solve(self, call: Call) -> None:
+        from scipy.optimize import least_squares
+
+        # SciPy takes its first radius and its xtol from the size of the start, so the start is all ones.
+        task = self._task
+        lower, upper = (1 + (end - self._origin) / self._unit for end in (task.lower, task.upper))
+        least_squares(
+            lambda u: call(self._residuals_at(u)) / self._norm,
+            np.ones(self._origin.size),
+            lambda u: call(self._jacobian_at(u)) * self._unit / self._norm,
+            bounds=(lower, np.maximum(upper, lower + 1e-15)),
+            xtol=max(task.xtol, _EPSILON),
+            ftol=max(task.ftol, _EPSILON),
+            gtol=_EPSILON,
+            max_nfev=2**62,
+        )
+
+    def _point(self, u: Array) -> Array:
+        return self._task.clip(self._origin + (u - 1) * self._unit)
+
+    def _residuals_at(self, u: Array) -> Search[Array]:
+        point = self._point(u)
+        if (point == self._origin).all():
+            return self._first
+        if np.isfinite(point).all():
+            (value,) = yield point[None]
+            residuals = self._task.vectors[0]
+            if value < math.inf and residuals is not None and residuals.shape == self._first.shape:
+                self._last = point, value, residuals
+                return residuals
+        self.blocked = True
+        nudged = np.abs(u - 1).max() < 1e-9  # the start, moved off a bound: SciPy cannot do without it
+        return self._first if nudged else np.full_like(self._first, math.inf)
+
+    def _jacobian_at(self, u: Array) -> Search[Array]:
+        """SciPy asks for it once at each point that it accepts, just after the residuals there."""
+        point, value, residuals = self._last
+        if self._jacobian is not None:
+            known, place = self._jacobian
+            self._task.record_point("gauss-newton", point, value, float(np.linalg.norm(point - place)))
+            if self._task.relative(point - place, point) < self._differences.step:
+                return known  # new differences would tell nothing new
+        self._jacobian = (yield from self._differences.at(point, residuals)), point
+        return self._jacobian[0]
