@@ -1,0 +1,198 @@
+"""`model = "command"`: the cost comes from the user's own program."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import InputError
+from workbench.inputs.files import MAX_FILE_BYTES, Files, StoredFile
+from workbench.inputs.schema.command import CommandCase, OutputSection
+from workbench.inputs.table import read_table
+from workbench.inputs.text import decode, find_encoding
+from workbench.models.base import Model
+from workbench.models.user.output import read_cost, read_residuals
+from workbench.models.user.program import CommandError, Scratch, scratch
+from workbench.models.user.template import Template
+from workbench.score import Array, Score
+
+
+@dataclass(frozen=True)
+class _Input:
+    """A file of the scratch folder."""
+
+    key: str
+    content: bytes
+    template: Template | None = None
+    encoding: str = "utf-8"
+
+    def filled(self, values: dict[str, Any]) -> bytes:
+        if self.template is None:
+            return self.content
+        return self.template.fill(values).encode(self.encoding, errors="replace")
+
+
+class CommandModel(Model[CommandCase]):
+    """Reads and checks the files when it is built, and starts the program only to evaluate."""
+
+    schema = CommandCase
+    purpose = "user"
+
+    def __init__(self, spec: CommandCase, files: Files) -> None:
+        super().__init__(spec, files)
+        self._output = spec.residuals or spec.cost or OutputSection.model_validate({})
+        self._arguments = [Template(text, f"command.{k}") for k, text in enumerate(spec.command, 1)]
+        self._inputs = _inputs_of(spec, files)
+        self._check_placeholders(spec)
+        self._check_program(self._arguments[0].fill(_values(spec)))
+        self._check_output("residuals.file" if spec.residuals else "cost.file")
+        self._facts = _facts(spec, list(self._inputs), self._output)
+        self._times = self._measured = np.empty(0)
+        if spec.data:
+            self._read_measurements(spec, files)
+
+    def run(self, spec: CommandCase, part: int) -> float | Array:
+        values = _values(spec)
+        with scratch() as place:
+            for name, source in self._inputs.items():
+                path = place.folder / name
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(source.filled(values))
+                path.chmod(0o700)  # any of them may be a program
+            program, *arguments = (argument.fill(values) for argument in self._arguments)
+            if _inside(program) in self._inputs:
+                program = str(place.folder / str(_inside(program)))
+            place.run([program, *arguments], spec.timeout)
+            return self._read_result(spec, place)
+
+    def score(self, spec: CommandCase, runs: list[Any]) -> Score:
+        if spec.residuals is None:
+            return Score(runs[0])
+        return Score.of_residuals(
+            (runs[0] - self._measured)[~np.isnan(self._measured)] if spec.data else runs[0]
+        )
+
+    def simulate(self, spec: CommandCase) -> dict[str, Any]:
+        result = self.run(spec, 0)
+        summary: dict[str, Any] = {"cost": self.score(spec, [result]).cost}
+        if spec.data:
+            return summary | {"series": {"time": self._times, "model": result, "measured": self._measured}}
+        return summary | ({"series": {"residual": result}} if spec.residuals else {})
+
+    def describe(self) -> list[str]:
+        return self._facts
+
+    def _read_result(self, spec: CommandCase, place: Scratch) -> float | Array:
+        file = self._output.file
+        path, name = (
+            (place.folder / str(_inside(file)), file) if file else (place.standard_output, "the output")
+        )
+        if not path.is_file() or not path.stat().st_size:
+            raise CommandError(
+                f"the command wrote nothing to {file or 'standard output'}{place.last_words()}"
+            )
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise CommandError(f"{name} is over the limit of {MAX_FILE_BYTES >> 20} MB; write less")
+        try:
+            text = decode(path.read_bytes(), name)
+            if spec.residuals is None:
+                return read_cost(text, self._output.pattern)
+            values = read_residuals(text, spec.residuals)
+        except ValueError as error:
+            raise CommandError(f"{name} {getattr(error, 'problem', error)}") from None
+        if spec.data and len(values) != len(self._measured):
+            rows = f"each of the {len(self._measured)} rows of {spec.data.file}"
+            raise CommandError(f"{name} holds {len(values)} values; it needs one for {rows}")
+        return values
+
+    def _read_measurements(self, spec: CommandCase, files: Files) -> None:
+        assert spec.data and spec.residuals and spec.residuals.measured
+        table = read_table(files.read(spec.data.file, "data.file"), spec.data)
+        read = table.temperatures if spec.data.temperature_unit else table.column
+        self._times, self._measured = table.times, read(spec.residuals.measured, "residuals.measured")
+        first, last = spec.data.window or (-np.inf, np.inf)
+        self._measured[(table.times < first) | (table.times > last)] = np.nan
+        if np.isnan(self._measured).all():
+            span = f"the times run from {table.times[0]:g} to {table.times[-1]:g} s"
+            raise InputError(f"holds no readings, as {span}; move it", "data.window")
+        self.warnings += table.warnings
+        self._facts += table.describe()
+
+    def _check_placeholders(self, spec: CommandCase) -> None:
+        templates = [source.template for source in self._inputs.values() if source.template]
+        unused = dict.fromkeys(spec.parameters)
+        for template in self._arguments + templates:
+            template.fill(_values(spec))
+            for name in template.names:
+                unused.pop(name, None)
+        for name in unused:
+            problem = (
+                f"never reaches the program; write {{{{{name}}}}} in the command, or in one of templates"
+            )
+            raise InputError(problem, f"parameters.{name}")
+
+    def _check_program(self, program: str) -> None:
+        if _inside(program) in self._inputs:
+            return
+        if not Path(program).is_absolute() and Path(program).name != program:
+            problem = f"'{program}' is not in the scratch folder; list it in files, or give its full path"
+            raise InputError(problem, "command.1")
+        if not shutil.which(program):  # the workers may have it all the same
+            remedy = "make each argument an item" if " " in program else "install it, or list it in files"
+            self.warnings.append(f"command.1: this machine has no program '{program}'; {remedy}")
+
+    def _check_output(self, key: str) -> None:
+        file = self._output.file
+        if file and not _inside(file):
+            raise InputError(
+                "lies outside the scratch folder, where runs would share it; name one inside", key
+            )
+        if file and (stale := self._inputs.get(str(_inside(file)))):
+            raise InputError(f"is also copied in, and could pass for a result; remove {stale.key}", key)
+
+
+def _values(spec: CommandCase) -> dict[str, Any]:
+    return {"python": sys.executable} | spec.parameters
+
+
+def _inside(name: str) -> str | None:
+    """The name in its plain form, if it stays inside the folder it is relative to."""
+    path = PureWindowsPath(name)  # which takes either slash
+    if path.anchor or ".." in path.parts or name.startswith("~") or not path.parts:
+        return None
+    return path.as_posix()
+
+
+def _inputs_of(spec: CommandCase, files: Files) -> dict[str, _Input]:
+    """By their place in the scratch folder: the same as beside the case, or at its top if from elsewhere."""
+    inputs: dict[str, _Input] = {}
+    for kind, names in (("templates", spec.templates), ("files", spec.files)):
+        for number, name in enumerate(names, 1):
+            key, place = f"{kind}.{number}", _inside(name) or PurePosixPath(name.replace("\\", "/")).name
+            file = files.read(name, key)
+            if place in inputs:
+                raise InputError(f"'{place}' is already {inputs[place].key}; remove or rename one", key)
+            inputs[place] = _template_from(file, key) if kind == "templates" else _Input(key, file.content)
+    return inputs
+
+
+def _template_from(file: StoredFile, key: str) -> _Input:
+    try:
+        encoding = find_encoding(file.content, file.name)
+    except InputError as error:
+        raise InputError(f"{file.name} {error.problem}, or move it to files", key) from None
+    return _Input(key, b"", Template(file.content.decode(encoding), key, file.name), encoding)
+
+
+def _facts(spec: CommandCase, inputs: list[str], output: OutputSection) -> list[str]:
+    result = "residuals are" if spec.residuals else "cost is"
+    return [
+        f"The command is {spec.command}, limited to {spec.timeout:g} s. It was not run.",
+        f"Its folder will hold {', '.join(inputs) or 'nothing'}.",
+        f"The {result} read from {output.file or 'its standard output'}.",
+    ]
