@@ -1,0 +1,217 @@
+"""The rows of an EPW or TMY3 file, also after a spreadsheet has saved it."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.errors import InputError
+from workbench.inputs.text import decode
+from workbench.score import Array
+
+MAX_BYTES = 200 << 20  # a year of EPW rows every minute is about 100 MB
+_HEAD_LINES = 40
+_DELIMITERS = (",", ";", "\t", "|")
+
+# EPW column from 0, TMY3 heading, and the range outside which a value is a missing-value code.
+QUANTITIES = {
+    "temperature": (6, "dry-bulb (c)", -90.0, 70.0),
+    "dew_point": (7, "dew-point (c)", -95.0, 70.0),
+    "pressure": (9, "pressure (mbar)", 31_000.0, 120_000.0),
+    "infrared": (12, None, 1.0, 800.0),
+    "global": (13, "ghi (w/m^2)", -20.0, 1600.0),
+    "direct": (14, "dni (w/m^2)", -20.0, 1600.0),
+    "diffuse": (15, "dhi (w/m^2)", -20.0, 1600.0),
+    "wind": (21, "wspd (m/s)", 0.0, 75.0),
+    "total_cover": (22, "totcld (tenths)", 0.0, 10.0),
+    "opaque_cover": (23, "opqcld (tenths)", 0.0, 10.0),
+}
+_NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"})
+
+Row = tuple[int, list[str]]  # the line number and its cells
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    latitude: float  # °, north
+    longitude: float  # °, east
+    time_zone: float  # h from UTC
+    altitude: float  # m
+
+
+@dataclass(frozen=True)
+class Records:
+    """A file's rows as they stand. Values are NaN where missing."""
+
+    format: str
+    place: Place
+    lines: NDArray[np.int64]
+    stamps: NDArray[np.int64]  # (rows, 3): month, day, and the hour from 1 to 24 that the row falls in
+    values: dict[str, Array]
+
+
+def read_records(content: bytes, file: str) -> Records:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"is over the limit of {MAX_BYTES >> 20} MB; give one year in each file")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError("is an archive or a workbook; unpack the EPW file, or save the sheet as CSV")
+    rows = _split(_text(content, file))
+    for index, (_, cells) in enumerate(rows[:_HEAD_LINES]):
+        first = cells[0].strip().lower()
+        if first == "location":
+            return _epw(rows[index:])
+        if first.startswith("date") and "ghi (w/m^2)" in map(_heading, cells):
+            if index == 0:
+                raise InputError("lacks the station's line above the headings; use the original file")
+            return _tmy3(rows[index - 1 :])
+    raise InputError(
+        "is neither EPW (no LOCATION line) nor TMY3 (no Date and GHI headings); name such a file"
+    )
+
+
+def _text(content: bytes, file: str) -> str:
+    try:
+        return decode(content, file)
+    except InputError:  # only the place's name depends on the code page
+        return content.decode("latin-1")
+
+
+def _split(text: str) -> list[Row]:
+    lines = [(number, line.strip(" \x1a")) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
+    lines = [(number, line) for number, line in lines if line.strip(',;|"\t ') and line[0] != "#"]
+    if not lines:
+        raise InputError("is empty; name a weather file")
+    sample = lines[len(lines) * 3 // 4][1]
+    delimiter = next((mark for mark in _DELIMITERS[1:] if sample.rstrip(mark).count(mark) > 15), ",")
+    return [(number, _cells(line, delimiter)) for number, line in lines]
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.rstrip(";\t").split(delimiter)
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    # A spreadsheet that expects another delimiter keeps the whole row in its first cell.
+    return cells if any(cells[1:]) else next(csv.reader([cells[0].rstrip(";\t")], delimiter=delimiter))
+
+
+def _heading(cell: str) -> str:
+    return " ".join(cell.lower().split())
+
+
+def _number(cell: str, line: int, name: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        text = cell.strip().replace("−", "-")
+    if text.lower() in _NO_VALUE:
+        return math.nan
+    if name == "pressure" and re.fullmatch(r"\d{2,3}[,.\s']\d{3}([.,]\d+)?", text):
+        text = re.sub(r"[,.\s']", "", text, count=1)  # a thousands mark: no pressure is 99.870 Pa
+    try:
+        return float(re.sub(r"\s", "", text).replace(",", "."))
+    except ValueError:
+        problem = f"line {line}: the {name.replace('_', ' ')} '{cell}' is not a number"
+        raise InputError(f"{problem}; correct it, or use the original file") from None
+
+
+def _column(rows: list[Row], index: int, name: str) -> Array:
+    return np.array([_number(cells[index], n, name) if index < len(cells) else math.nan for n, cells in rows])
+
+
+def _values(rows: list[Row], columns: dict[str, int], pressure_unit: float = 1.0) -> dict[str, Array]:
+    needed = columns["wind"] + 1
+    for line, cells in rows:
+        if len(cells) < needed:
+            raise InputError(f"line {line} has {len(cells)} of {needed} or more fields; use the whole file")
+    values = {}
+    for name, (_, _, lowest, highest) in QUANTITIES.items():
+        column = _column(rows, columns[name], name) if name in columns else np.full(len(rows), math.nan)
+        column *= pressure_unit if name == "pressure" else 1.0
+        values[name] = np.where((column >= lowest) & (column <= highest), column, math.nan)
+    return values
+
+
+def _place(row: Row, name: str, cells: list[str]) -> Place:
+    limits = {
+        "latitude": (-90, 90),
+        "longitude": (-180, 360),
+        "time zone": (-12, 14),
+        "altitude": (-500, 9000),
+    }
+    if len(cells) < len(limits):
+        raise InputError(f"line {row[0]} lacks some of {', '.join(limits)}; complete it")
+    numbers = [_number(cell, row[0], label) for cell, label in zip(cells, limits, strict=False)]
+    for number, (label, (lowest, highest)) in zip(numbers, limits.items(), strict=True):
+        if not lowest <= number <= highest:
+            raise InputError(f"line {row[0]}: the {label} {number:g} is impossible; correct it")
+    latitude, longitude, time_zone, altitude = numbers
+    return Place(name.strip(), latitude, longitude, time_zone, altitude)
+
+
+def _records(kind: str, place: Place, rows: list[Row], stamps: Array, values: dict[str, Array]) -> Records:
+    lines = np.array([line for line, _ in rows])
+    valid = ((stamps >= 1) & (stamps <= (12, 31, 24)) & (stamps % 1 == 0)).all(axis=1)
+    if not valid.all():
+        month, day, hour = stamps[valid.argmin()]
+        problem = f"line {lines[valid.argmin()]}: there is no month {month:g}, day {day:g}, hour {hour:g}"
+        raise InputError(f"{problem}; hours run from 1 to 24")
+    return Records(kind, place, lines, stamps.astype(np.int64), values)
+
+
+def _data_rows(rows: list[Row]) -> list[Row]:
+    """Those from the first to the last that start with a digit: headers and footers do not."""
+    dated = [index for index, (_, cells) in enumerate(rows) if cells[0].strip()[:1].isdigit()]
+    if not dated:
+        raise InputError("has a header and no hours; use the whole file")
+    return rows[dated[0] : dated[-1] + 1]
+
+
+def _epw(rows: list[Row]) -> Records:
+    location = list(rows[0][1])
+    while not location[-1].strip():
+        location.pop()
+    # The name may hold commas, so the four numbers are counted from the end.
+    place = _place(rows[0], location[1] if len(location) > 1 else "", location[6:][-4:])
+    rows = _data_rows(rows[1:])
+    values = _values(rows, {name: column for name, (column, *_) in QUANTITIES.items()})
+    stamps = [_column(rows, index, name) for index, name in ((1, "month"), (2, "day"), (3, "hour"))]
+    return _records("EPW", place, rows, np.column_stack(stamps), values)
+
+
+def _tmy3(rows: list[Row]) -> Records:
+    station, headings = [*rows[0][1], *[""] * 7], [_heading(cell) for cell in rows[1][1]]
+    place = _place(rows[0], station[1], [station[4], station[5], station[3], station[6]])
+    wanted = {name: heading for name, (_, heading, *_) in QUANTITIES.items() if heading}
+    for name in ("temperature", "wind"):
+        if wanted[name] not in headings:
+            raise InputError(f"line {rows[1][0]} has no heading '{wanted[name]}'; use the original file")
+    columns = {name: headings.index(heading) for name, heading in wanted.items() if heading in headings}
+    rows = _data_rows(rows[2:])
+    values = _values(rows, columns, pressure_unit=100.0)
+    return _records("TMY3", place, rows, _tmy3_stamps(rows), values)
+
+
+def _tmy3_stamps(rows: list[Row]) -> Array:
+    stamps = np.empty((len(rows), 3))
+    for stamp, (line, cells) in zip(stamps, rows, strict=True):
+        date = re.fullmatch(
+            r"(?:\d{4}\D(\d\d?)\D(\d\d?)|(\d\d?)\D+(\d\d?)\D+\d+)(?:[ T].*)?", cells[0].strip()
+        )
+        clock = re.search(r"(\d\d?):00(?::00)?\s*([ap]m)?$", cells[1].strip().lower())
+        if not date or not clock:
+            problem = f"line {line}: '{cells[0]}' and '{cells[1]}' are not a date and a full hour"
+            raise InputError(f"{problem}; write them like 01/31/1988 and 13:00")
+        hour = int(clock[1]) % 12 + 12 * (clock[2] == "pm") if clock[2] else int(clock[1])
+        stamp[:] = *(int(part) for part in date.groups() if part), hour or 24
+    if stamps[:, 0].max() > 12 and stamps[:, 1].max() <= 12:  # saved with the day first
+        stamps[:, :2] = stamps[:, 1::-1]
+    # Midnight belongs to the day it ends, whichever date it was saved with.
+    midnight = np.flatnonzero((stamps[1:, 2] == 24) & (stamps[:-1, 2] == 23)) + 1
+    stamps[midnight, :2] = stamps[midnight - 1, :2]
+    return stamps

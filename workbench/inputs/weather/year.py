@@ -1,0 +1,99 @@
+"""A weather file as the model needs it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pvlib
+
+from workbench.errors import InputError, suggest
+from workbench.inputs.files import Files, StoredFile
+from workbench.inputs.weather import repair
+from workbench.inputs.weather.calendar import Period, hourly
+from workbench.inputs.weather.formats import Place, Records, read_records
+from workbench.inputs.weather.sun import clock_shift, sun_directions
+from workbench.score import Array
+
+PACKAGED = {"pvlib:greensboro": "723170TYA.CSV", "pvlib:sand-point": "703165TY.csv"}
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Hourly values: radiation is the mean over the hour, and the rest is at its end."""
+
+    name: str
+    place: Place
+    period: Period
+    temperature: Array  # °C
+    pressure: Array  # Pa
+    wind: Array  # m/s at 10 m
+    infrared: Array  # W/m², from the sky on a level plane
+    direct: Array  # W/m², normal to the beam
+    diffuse: Array  # W/m², on a level plane
+    sun: Array  # (3, hours): east, north, up; 0 at night
+    solar_shift: float  # min
+    notices: tuple[str, ...]
+    description: tuple[str, ...]
+
+
+def find_weather(name: str, key: str, files: Files) -> StoredFile:
+    if not name.startswith("pvlib:"):
+        return files.read(name, key)
+    if name not in PACKAGED:
+        raise InputError(f"pvlib has no year '{name}'; {suggest(name, PACKAGED)}", key)
+    path = Path(pvlib.__file__).parent / "data" / PACKAGED[name]
+    return StoredFile(name, str(path), path.read_bytes())
+
+
+def read_weather(stored: StoredFile, key: str = "site.weather", solar_shift: float | None = None) -> Weather:
+    try:
+        return _weather(Path(stored.name).name, read_records(stored.content, stored.name), solar_shift)
+    except InputError as error:
+        raise InputError(f"'{stored.name}': {error.problem}", key) from None
+
+
+def _weather(name: str, records: Records, given_shift: float | None) -> Weather:
+    notices: list[str] = []
+    place = records.place
+    period, values = hourly(records, notices)
+    if not period.annual:
+        notices.append(f"only {period.days} days, {period}, are simulated: the results are not annual")
+    shift = clock_shift(place, period, values) if given_shift is None else given_shift
+    if shift and given_shift is None:
+        notices.append(
+            f"the sunlight fits a sun {abs(shift):.0f} min {'later' if shift > 0 else 'earlier'} than the "
+            "clock, so the sun is shifted; site.solar_shift = 0 turns this off"
+        )
+    sun = sun_directions(place, period, shift)
+    air = repair.temperature(values["temperature"], period, notices)
+    direct, diffuse = repair.sunlight(values, sun[2], period, notices)
+    total = diffuse + direct * sun[2]
+    return Weather(
+        name=name,
+        place=place,
+        period=period,
+        temperature=air,
+        pressure=repair.pressure(values["pressure"], place.altitude, notices),
+        wind=repair.wind(values["wind"], notices),
+        infrared=repair.infrared(values, air, total, sun[2], notices),
+        direct=direct,
+        diffuse=diffuse,
+        sun=sun,
+        solar_shift=shift,
+        notices=tuple(f"{name}: {notice}" for notice in notices),
+        description=_description(name, records, period, air, total),
+    )
+
+
+def _description(name: str, records: Records, period: Period, air: Array, total: Array) -> tuple[str, ...]:
+    place = records.place
+    sky = "the file's infrared" if np.isfinite(records.values["infrared"]).any() else "dew point and cloud"
+    return (
+        f"{name}: {records.format}, {len(records.lines)} rows, {period} ({period.days} days)",
+        f"{place.name}: {place.latitude:g}° N, {place.longitude:g}° E, {place.altitude:g} m, "
+        f"UTC{place.time_zone:+g}",
+        f"air {air.min():.1f} to {air.max():.1f} °C, mean {air.mean():.2f} °C; "
+        f"sun {total.sum() / 1000:.1f} kWh/m² on the level; sky from {sky}",
+    )

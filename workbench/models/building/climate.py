@@ -1,0 +1,134 @@
+"""Everything about a weather year that no design can change, worked out once."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from pvlib import atmosphere, irradiance
+
+from workbench.inputs.schema.building import Site
+from workbench.inputs.weather.year import Weather
+from workbench.models.building import shading
+from workbench.models.building.kernel import KELVIN, OUTDOORS, SIGMA, Records
+from workbench.score import Array
+
+AIR_SPECIFIC_HEAT, AIR_GAS_CONSTANT = 1006.0, 287.05  # J/(kg K)
+WIND_EXPONENTS = (0.89, 0.617)  # windward and leeward (Yazdanian and Klems 1994)
+_GROUND_LAG = 1 / 12  # of a year, for a slab in ISO 13370
+_LOW_SUN = np.cos(np.radians(85.0))  # Perez's limit on the circumsolar part
+
+
+class Screen(NamedTuple):
+    """An obstacle in a form that can key a cache."""
+
+    azimuth: float
+    width: float
+    elevation: float
+    in_leaf: float
+    bare: float
+    leaf_months: tuple[int, ...]
+
+
+class Sky(NamedTuple):
+    """Light in each lit hour [W/m²], after the obstacles."""
+
+    beam: Array  # normal to the sun
+    circumsolar: Array  # normal to the sun
+    isotropic: Array  # on a level plane with a free view
+    horizon: Array  # on a vertical plane
+    level: Array  # all that reaches the ground
+    month: np.ndarray  # from 0
+    clear: Array | None  # (12, directions): how much of each part of the sky gets through in each month
+
+
+class Climate:
+    def __init__(self, weather: Weather) -> None:
+        self.weather = weather
+        self.period = weather.period
+        self.hours = len(weather.temperature)
+        self.mean_temperature = float(weather.temperature.mean())
+        self.air_heat_capacity = _heat_capacity(float(weather.pressure.mean()), 20.0)  # indoors
+        lit = np.flatnonzero(weather.direct + weather.diffuse > 0)
+        self.lit_column = np.full(self.hours, -1)
+        self.lit_column[lit] = np.arange(len(lit))
+        self.sun = np.ascontiguousarray(weather.sun[:, lit])
+        self.open_sky = _perez(weather, lit)
+
+    def sky(self, site: Site) -> Sky:
+        summer = (5, 6, 7, 8, 9, 10) if self.weather.place.latitude >= 0 else (11, 12, 1, 2, 3, 4)
+        screens = tuple(
+            Screen(
+                thing.azimuth,
+                thing.width,
+                thing.elevation,
+                thing.transmittance,
+                thing.transmittance if thing.bare_transmittance is None else thing.bare_transmittance,
+                summer if thing.leaf_months is None else tuple(thing.leaf_months),
+            )
+            for thing in site.obstacles.values()
+        )
+        return _screened(self, screens) if screens else self.open_sky
+
+
+def _heat_capacity(pressure: Array | float, temperature: Array | float) -> Array | float:
+    """Of air [J/(m³ K)]."""
+    return AIR_SPECIFIC_HEAT * pressure / (AIR_GAS_CONSTANT * (temperature + KELVIN))
+
+
+def _perez(weather: Weather, lit: np.ndarray) -> Sky:
+    """Perez's (1990) three parts of the sky, taken from a wall that faces the sun: they suit any plane."""
+    direct, diffuse, height = weather.direct[lit], weather.diffuse[lit], weather.sun[2, lit]
+    zenith = np.degrees(np.arccos(height))
+    outer_space = irradiance.get_extra_radiation(weather.period.days_of_year[lit // 24] + 1)
+    airmass = atmosphere.get_relative_airmass(zenith)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        parts = irradiance.perez(
+            90, 0, diffuse, direct, outer_space, zenith, 0, airmass, return_components=True
+        )
+    halo, band = (
+        np.nan_to_num(parts.get(f"poa_{name}", parts.get(name))) for name in ("circumsolar", "horizon")
+    )
+    halo = np.where(height > 0, halo / np.sqrt(np.maximum(1 - height**2, 1e-12)), 0.0)
+    halo = np.minimum(halo, diffuse / np.maximum(height, _LOW_SUN))
+    isotropic = diffuse - halo * np.maximum(height, _LOW_SUN)
+    month = weather.period.months[lit // 24] - 1
+    return Sky(direct, halo, isotropic, band * (height > 0), diffuse + direct * height, month, None)
+
+
+@lru_cache(maxsize=64)
+def _screened(climate: Climate, screens: tuple[Screen, ...]) -> Sky:
+    sky = climate.open_sky
+    passing, clear = np.ones(len(sky.beam)), np.ones((12, shading.SKY.shape[1]))
+    for screen in screens:
+        opacity = 1 - np.where(np.isin(np.arange(1, 13), screen.leaf_months), screen.in_leaf, screen.bare)
+        passing *= 1 - opacity[sky.month] * shading.covered(*screen[:3], climate.sun)
+        clear *= 1 - np.outer(opacity, shading.covered(*screen[:3], shading.SKY))
+    overhead = np.average(clear, axis=1, weights=shading.SKY[2])[sky.month]
+    hidden = (1 - passing) * (sky.beam + sky.circumsolar) * climate.sun[2] + (1 - overhead) * sky.isotropic
+    return sky._replace(
+        beam=sky.beam * passing, circumsolar=sky.circumsolar * passing, level=sky.level - hidden, clear=clear
+    )
+
+
+@lru_cache(maxsize=64)
+def outdoors(climate: Climate, steps_per_hour: int) -> Records:
+    """The means of each time step."""
+    weather = climate.weather
+    middles = (np.arange(climate.hours * steps_per_hour) + 0.5) / steps_per_hour
+    cycle = climate.hours if climate.period.annual else None
+
+    def at_steps(values: Array) -> Array:
+        return np.interp(middles, np.arange(1, climate.hours + 1), values, period=cycle)
+
+    steps = np.zeros(len(middles), OUTDOORS)
+    steps["air"] = air = at_steps(weather.temperature)
+    steps["air_radiation"] = SIGMA * (air + KELVIN) ** 4
+    steps["sky_radiation"] = np.repeat(weather.infrared, steps_per_hour)
+    steps["windward"], steps["leeward"] = (at_steps(weather.wind**power) for power in WIND_EXPONENTS)
+    steps["heat_capacity"] = _heat_capacity(at_steps(weather.pressure), air)
+    if cycle:
+        turn = np.exp(2j * np.pi * middles / cycle)
+        steps["ground_wave"] = (2 * np.mean(air / turn) * turn * np.exp(-2j * np.pi * _GROUND_LAG)).real
+    return steps

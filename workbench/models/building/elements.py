@@ -1,0 +1,110 @@
+"""The walls and windows of a case as each room sees them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from workbench.inputs.schema.building import BuildingSpec
+from workbench.inputs.schema.building_fabric import OUTSIDES, Surface, Window
+from workbench.models.building import glazing, walls
+from workbench.models.building.ground import Footing, footing
+
+
+@dataclass(slots=True, eq=False)
+class Element:
+    """One side of a wall or window. Its front faces `room`; angles are those of its back."""
+
+    room: str
+    outside: str
+    area: float  # m²
+    gross_area: float  # m², of the whole surface
+    tilt: float  # °
+    azimuth: float | None  # °, before rotation
+    emissivities: tuple[float, float]  # back, front
+    absorptances: tuple[float, float] = (0.0, 0.0)  # of a wall: back, front
+    slabs: walls.Slabs = ()
+    footing: Footing | None = None
+    window: Window | None = None
+    optics: glazing.Optics | None = None
+    resistance: float = 0.0  # m² K/W, of a window with its frame
+    twin: Element | None = None  # the other side of a partition
+    index: int = -1
+
+    @property
+    def normal(self) -> tuple[float, float, float]:
+        """Out of the room, before rotation; without an azimuth, only its upward part."""
+        tilt, azimuth = math.radians(self.tilt), math.radians(self.azimuth or 0.0)
+        across = 0.0 if self.azimuth is None else math.sin(tilt)
+        return across * math.sin(azimuth), across * math.cos(azimuth), math.cos(tilt)
+
+    @property
+    def path(self) -> str | None:
+        """What its losses are counted under; None if they stay in the building."""
+        if self.twin or self.outside == "adiabatic":
+            return None
+        if self.window:
+            return "windows"
+        return "floors" if self.footing or self.tilt > 120 else "roofs" if self.tilt < 60 else "walls"
+
+
+def elements_by_room(spec: BuildingSpec) -> dict[str, list[Element]]:
+    """Numbered room after room."""
+    slabs = {name: walls.slabs_of(spec, construction) for name, construction in spec.constructions.items()}
+    slab_area = sum(surface.area for surface in spec.surfaces.values() if surface.outside == "ground")
+    parts = []
+    for name, area in spec.opaque_areas().items():
+        surface = spec.surfaces[name]
+        parts.append(wall := _wall(spec, surface, max(area, 0.0), slabs[surface.construction]))
+        if surface.outside == "ground":
+            wall.footing = footing(spec.ground, wall.slabs, slab_area)
+            wall.slabs = wall.footing.slabs
+    parts += [_window(spec, window) for window in spec.windows.values()]
+    rooms: dict[str, list[Element]] = {name: [] for name in spec.rooms}
+    for element in parts:
+        rooms[element.room].append(element)
+        if element.outside not in OUTSIDES:
+            element.twin = _from_behind(element)
+            rooms[element.outside].append(element.twin)
+    for index, element in enumerate(element for elements in rooms.values() for element in elements):
+        element.index = index
+    return rooms
+
+
+def _wall(spec: BuildingSpec, surface: Surface, area: float, slabs: walls.Slabs) -> Element:
+    finish = spec.constructions[surface.construction]
+    return Element(
+        *(surface.room, surface.outside, area, surface.area, surface.slope, surface.azimuth),
+        emissivities=(finish.emissivity, finish.inner_emissivity),
+        absorptances=(finish.absorptance, finish.inner_absorptance),
+        slabs=slabs,
+    )
+
+
+def _window(spec: BuildingSpec, window: Window) -> Element:
+    surface, optics = spec.surfaces[window.surface], glazing.optics_of(spec, window.glazing)
+    films = glazing.RATING_INNER + glazing.RATING_OUTER
+    glass = 1 / (optics.resistance + films)
+    return Element(
+        *(surface.room, surface.outside, window.area, surface.area, surface.slope, surface.azimuth),
+        emissivities=optics.emissivities,
+        window=window,
+        optics=optics,
+        resistance=1 / (glass + window.frame_fraction * (window.frame_u_value - glass)) - films,
+    )
+
+
+def _from_behind(element: Element) -> Element:
+    optics = element.optics
+    return replace(
+        element,
+        room=element.outside,
+        outside=element.room,
+        tilt=180.0 - element.tilt,
+        azimuth=None if element.azimuth is None else element.azimuth + 180.0,
+        emissivities=element.emissivities[::-1],
+        absorptances=element.absorptances[::-1],
+        slabs=element.slabs[::-1],
+        optics=optics._replace(diffuse_from_room=optics.diffuse) if optics else None,
+        twin=element,
+    )
