@@ -1,4 +1,4 @@
-"""The error that blames the user's input rather than the program."""
+"""The errors that blame the user's input or the surroundings, rather than the program."""
 
 from __future__ import annotations
 
@@ -17,6 +17,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.key, self.problem) if part)
+
+
+class RunError(RuntimeError):
+    """A run cannot go on, as when the disk is full or the cluster is lost. What it stored is intact."""
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

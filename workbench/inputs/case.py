@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench.errors import InputError
 from workbench.inputs.files import Files, read_bytes
-from workbench.inputs.keys import Document, replaced, route_of
+from workbench.inputs.keys import Document, differences, replaced, route_of
 from workbench.inputs.text import decode
 
 
@@ -21,9 +21,14 @@ class Case:
     """All that is needed to build a problem, on this machine or another."""
 
     path: str  # as the user gave it
+    location: str  # the absolute path
     text: str
     document: Document  # with the overrides applied, and the unknowns still in it
     files: Files
+
+    def differences(self, document: Document | None = None) -> dict[str, Any]:
+        """How `document`, or else the overridden case, differs from the case's text."""
+        return differences(tomllib.loads(self.text), self.document if document is None else document)
 
     def changed(self, overrides: Mapping[str, Any]) -> Case:
         document = self.document
@@ -37,7 +42,8 @@ def read_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     text = decode(read_bytes(Path(file)), file)
     try:
         document = tomllib.loads(text)
-        return Case(file, text, document, Files(Path(file).parent, overrides)).changed(overrides)
+        files = Files(Path(file).parent, overrides)
+        return Case(file, str(Path(file).resolve()), text, document, files).changed(overrides)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}; correct that line", file=file) from None
     except InputError as error:

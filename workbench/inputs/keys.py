@@ -68,3 +68,14 @@ def replaced(node: Any, route: Route, value: Any) -> Any:
         return [*node[:step], replaced(node[step], rest, value), *node[step + 1 :]]
     table = node if isinstance(node, dict) else {}
     return {**table, step: replaced(table.get(step), rest, value)}
+
+
+def differences(old: Any, new: Any, key: str = "") -> dict[str, Any]:
+    """By key, each value of `new` that is not as in `old`; None for one that is gone."""
+    if old == new:
+        return {}
+    before, after = ({label: value for label, _, value in children(node)} for node in (old, new))
+    found: dict[str, Any] = {}
+    for label in (before | after) if after else ():
+        found |= differences(before.get(label), after.get(label), f"{key}.{label}".lstrip("."))
+    return found or {key: new}

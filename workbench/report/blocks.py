@@ -33,7 +33,15 @@ class Plot:
     height: float = 3.6  # inches, at a width of 8
 
 
-Block = Table | Note | Plot
+@dataclass(frozen=True)
+class Listing:
+    """Text in a fixed font. Left out in the terminal."""
+
+    title: str
+    text: str
+
+
+Block = Table | Note | Plot | Listing
 
 
 def cell_text(cell: Cell) -> str:
@@ -42,3 +50,12 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.0f}" if 1e5 <= abs(cell) < 1e6 else f"{cell:.5g}"
     return str(cell)
+
+
+def is_numeric(table: Table, column: int) -> bool:
+    return any(isinstance(row[column], int | float) for row in table.rows)
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name from a file cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text)

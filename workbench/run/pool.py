@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -38,11 +38,29 @@ class Pool(ABC):
     def abandon(self) -> None:
         """Forget whatever was submitted and has not been returned."""
 
-    @abstractmethod
     def map(
-        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Iterable[Item],
+        done: Callable[[int, Result], None] | None = None,
     ) -> list[Result]:
-        """`function(shared, item)` for each item, in order. `shared` goes to each worker once."""
+        """`function(shared, item)` for each item, in order. `shared` goes to each worker once.
+
+        `done` is told each item's index and result as it arrives.
+        """
+        results: dict[int, Result] = {}
+        for index, result in self.each(function, shared, list(items)):
+            results[index] = result
+            if done:
+                done(index, result)
+        return [results[index] for index in range(len(results))]
+
+    @abstractmethod
+    def each(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: list[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        """As `map`, but yielding each index and result as it arrives."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -93,8 +111,10 @@ class InProcess(Pool):
     def abandon(self) -> None:
         self.waiting.clear()
 
-    def map(self, function: Callable[[Any, Any], Result], shared: Any, items: Iterable[Any]) -> list[Result]:
-        return [function(shared, item) for item in items]
+    def each(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: list[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        return enumerate(function(shared, item) for item in items)
 
     def close(self) -> None:
         if self._guard:

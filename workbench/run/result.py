@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from workbench.run.driver import Outcome
+from workbench.run.history.header import Header
 
 
 def plain(value: Any) -> Any:
@@ -21,14 +23,22 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def result_of(outcome: Outcome, names: list[str], units: list[str], history: str) -> dict[str, Any]:
+def _parameter(coordinate: float, unit: str, choices: list[Any] | None) -> dict[str, Any]:
+    parameter = {"value": coordinate, "unit": unit, "stderr": None, "interval": None}
+    if choices and math.isfinite(coordinate):
+        parameter |= {"value": choices[round(coordinate)], "choices": choices}
+    return parameter
+
+
+def result_of(outcome: Outcome, header: Header, history: Path) -> dict[str, Any]:
     warnings = []
     if outcome.failures and outcome.status != "failed":
         warnings.append(
-            f"{outcome.failures} of {outcome.evaluations} evaluations failed and were passed over; "
-            f"the first: {outcome.first_error}"
+            f"{outcome.failures} of {outcome.evaluations} evaluations failed and were passed over"
+            + (f"; the first: {outcome.first_error}" if outcome.first_error else "")
         )
-    values = np.broadcast_to(outcome.x, len(names))
+    values = np.broadcast_to(outcome.x, len(header.names))
+    choices = header.settings.get("choices", {})
     return plain(
         {
             "status": outcome.status,
@@ -40,11 +50,11 @@ def result_of(outcome: Outcome, names: list[str], units: list[str], history: str
             "rounds": outcome.rounds,
             "failures": outcome.failures,
             "seconds": outcome.seconds,
-            "history": history,
+            "history": str(history),
             "warnings": warnings,
             "parameters": {
-                name: {"value": value, "unit": unit, "stderr": None, "interval": None}
-                for name, unit, value in zip(names, units, values, strict=True)
+                name: _parameter(value, unit, choices.get(name))
+                for name, unit, value in zip(header.names, header.units, values, strict=True)
             },
         }
     )

@@ -196,5 +196,5 @@ class Search:
         if self._cut_short:
             self.stop = Stop("budget", "the budget of evaluations is spent; raise it to go on")
             return
-        costs = np.array([e.score.cost for e in answers])
+        costs = [e.score.cost for e in answers]
         self.optimizer.tell(costs, None if self.wants == "cost" else [e.score.residuals for e in answers])

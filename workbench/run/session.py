@@ -10,9 +10,11 @@ from typing import Any
 from workbench.errors import InputError
 from workbench.optimize.optimizer import Optimizer
 from workbench.run.driver import Outcome, solve
+from workbench.run.history.header import Header
 from workbench.run.objective import Objective
 from workbench.run.pool import InProcess, Pool
 from workbench.run.recorder import Recorder, Recorders
+from workbench.run.result import result_of
 
 
 def pool_for(client: Any) -> Pool:
@@ -42,14 +44,12 @@ def run_session(
         if history is None:
             return solve(objective, optimizer, max_evals, pool, recorder)
 
-        from workbench.run.history.header import Header
         from workbench.run.history.writer import HistoryWriter
-        from workbench.run.result import result_of
 
         settings = {"method": optimizer.method, "max_evals": max_evals, "maximize": optimizer.maximize}
         header = Header("minimize", [f"x{k}" for k in range(size)], [""] * size, settings)
         writer = stack.enter_context(HistoryWriter(Path(history)))
         writer.begin(header)
         outcome = solve(objective, optimizer, max_evals, pool, Recorders(writer, recorder))
-        writer.finish(result_of(outcome, header.names, header.units, os.fspath(history)))
+        writer.finish(result_of(outcome, header, writer.path))
         return outcome

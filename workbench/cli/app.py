@@ -1,0 +1,79 @@
+"""The `workbench` command: its subcommands, and how each kind of end becomes an exit status."""
+
+from __future__ import annotations
+
+import io
+import logging
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from workbench import __version__
+from workbench.cli import cases, histories, search
+from workbench.cli.shared import say
+from workbench.errors import InputError, RunError
+
+# Plain help: Rich's would take longer to import than all the rest of the start-up.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    cases.init,
+    cases.check,
+    cases.simulate,
+    search.identify,
+    search.design,
+    search.resume,
+    histories.show,
+    histories.report,
+    cases.schema,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"workbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _workbench(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Inverse problems in heat transfer: identify materials and design buildings.
+
+    New here? Try: workbench init hot-wire
+
+    Exit status: 0 converged, 1 not converged or infeasible, 2 bad input, 130 interrupted.
+    """
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # λ and ³ must not crash a legacy code page
+    log = logging.getLogger("workbench")
+    log.handlers, log.propagate = [_ToStandardError()], False
+    log.setLevel(logging.INFO)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a job's time limit ends it tidily
+    try:
+        app(arguments, prog_name="workbench")
+    except (InputError, RunError) as error:
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        signal.signal(signal.SIGTERM, before)

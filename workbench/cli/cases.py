@@ -1,0 +1,110 @@
+"""`init`, `check`, `simulate` and `schema`: the commands that work on a case without searching."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from workbench.cli import options as o
+from workbench.cli.shared import check_writable, emit, load, printing_aside, say, write_file
+from workbench.errors import InputError, RunError, suggest
+
+if TYPE_CHECKING:
+    from workbench.problem import Problem
+    from workbench.report.blocks import Block
+
+TEMPLATES = Path(__file__).parents[1] / "templates"
+
+Kind = Annotated[str, Argument(metavar="KIND", help="hot-wire, hot-plate, hot-ball, building or python.")]
+NewCase = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="The case to write. Default: KIND.toml.")
+]
+Series = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="Write the time series, as .csv or .h5.")
+]
+
+
+def init(kind: Kind, out: NewCase = None, overwrite: o.Overwrite = False) -> None:
+    """Write a commented starter case, with any data it needs, that runs as it is."""
+    kinds = sorted(path.parent.name for path in TEMPLATES.glob("*/case.toml"))
+    if kind not in kinds:
+        raise InputError(f"there is no starter case '{kind}'; {suggest(kind, kinds)}")
+    out = out or Path(f"{kind}.toml")
+    out = out if out.suffix == ".toml" else out / f"{kind}.toml"
+    sources = [path for path in sorted((TEMPLATES / kind).iterdir()) if path.is_file()]
+    contents = {out if p.name == "case.toml" else out.with_name(p.name): p.read_bytes() for p in sources}
+    for target, content in contents.items():
+        if target == out or not (target.is_file() and target.read_bytes() == content):
+            check_writable(target, overwrite)
+    for target, content in contents.items():
+        write_file(target, content)
+        print(f"Wrote {target}")
+    say(f"Run it with: workbench {'design' if kind == 'building' else 'identify'} {out}")
+
+
+def check(case: o.CaseFile, settings: o.Settings = None, as_json: o.Json = False) -> None:
+    """Validate a case, and say how its files were read. No code of the case is run."""
+    from workbench.report.blocks import Note, Table
+    from workbench.study.plan import check_searches
+
+    problem = load(case, settings)
+    if problem.unknowns:
+        check_searches(problem)
+    unknowns = {
+        u.name: {"start": u.value(u.start), "unit": u.unit}
+        | ({"choices": u.choices} if u.choices else {"min": u.lower, "max": u.upper})
+        for u in problem.unknowns
+    }
+    rows = [
+        [u.name, u.value(u.start), ", ".join(map(str, u.choices)) or f"{u.lower:g} to {u.upper:g}", u.unit]
+        for u in problem.unknowns
+    ]
+    notes = problem.model.describe()
+    blocks: list[Block] = [Note(f"{case} is a valid {problem.spec.model} case."), *map(Note, notes)]
+    blocks.append(Table("Unknowns", ["Key", "Start", "Range", "Unit"], rows))
+    result = {"model": problem.spec.model, "notes": notes, "unknowns": unknowns}
+    emit(result | {"warnings": problem.model.warnings}, as_json, lambda: blocks)
+
+
+def simulate(
+    case: o.CaseFile,
+    settings: o.Settings = None,
+    out: Series = None,
+    overwrite: o.Overwrite = False,
+    as_json: o.Json = False,
+    workers: Annotated[int | None, Option("--workers", hidden=True)] = None,  # one run needs none
+) -> None:
+    """Run the model once, at the start values."""
+    from workbench.report.result import simulation_blocks
+
+    check_writable(out, overwrite)
+    problem = load(case, settings)
+    result = _run_once(problem)
+    series = result.pop("series", {})
+    result["warnings"] = list(dict.fromkeys(problem.model.warnings + result.get("warnings", [])))
+    emit(result, as_json, lambda: simulation_blocks(problem.model.purpose, result))
+    if out:
+        from workbench.report.export import series_file
+
+        write_file(out, series_file(series, out.suffix))
+
+
+def _run_once(problem: Problem) -> dict[str, Any]:
+    try:
+        with printing_aside():
+            return problem.simulate()
+    except InputError:
+        raise
+    except Exception as error:
+        raise RunError(f"the model failed at the start values: {type(error).__name__}: {error}") from None
+
+
+def schema() -> None:
+    """Print the JSON Schema of case files, for an editor to check them as you type."""
+    from workbench.inputs.json_schema import case_schema
+    from workbench.models.base import MODELS, model_class
+
+    print(json.dumps(case_schema({kind: model_class(kind).schema for kind in MODELS}), indent=1))

@@ -1,0 +1,63 @@
+"""A plot as an image, in the one style that all plots share."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogFormatter
+
+from workbench.report.blocks import Plot
+
+_WIDTH = 8.0  # inches
+_OKABE_ITO = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
+_STYLE: Any = {
+    "text.parse_math": False,  # a user's name may hold a dollar sign
+    "axes.formatter.use_mathtext": False,
+    "axes.prop_cycle": cycler(color=_OKABE_ITO),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "svg.hashsalt": "workbench",
+}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def render(plot: Plot, kind: str) -> bytes:
+    """`kind` is "svg" or "png"."""
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(_WIDTH, plot.height), layout="constrained")
+        plot.draw(figure)
+        _label_logarithmic_axes(figure)
+        figure.savefig(content, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
+    return content.getvalue()
+
+
+def _label_logarithmic_axes(figure: Figure) -> None:
+    """Matplotlib writes their ticks as mathematics, which is switched off."""
+    for axes in figure.axes:
+        for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
+            if scale != "log":
+                continue
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                axis.set_major_formatter(_PlainLogFormatter())
+            if isinstance(axis.get_minor_formatter(), LogFormatter):
+                axis.set_minor_formatter(_PlainLogFormatter())
+
+
+class _PlainLogFormatter(LogFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if not super().__call__(x, pos):  # it knows which ticks have room for a label
+            return ""
+        if 1e-3 <= x < 1e5:
+            return f"{x:g}"
+        mantissa, exponent = f"{x:e}".split("e")
+        factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}·"
+        return f"{factor}10{str(int(exponent)).translate(_RAISED)}"

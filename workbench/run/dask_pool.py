@@ -1,0 +1,209 @@
+"""Evaluations on Dask workers, in chunks when they are cheap, and safe from workers that die."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import Any
+
+from distributed import Client, Future, KilledWorker
+
+from workbench.errors import InputError, RunError
+from workbench.run.objective import Need, Objective, failure, join
+from workbench.run.pool import Pool
+from workbench.run.recorder import Evaluation
+from workbench.run.worker import Cargo, map_items, perform_jobs
+
+_CHUNK_SECONDS = 0.1  # of work in one task, against a round trip of some 13 ms
+_CHUNKS_PER_WORKER = 16  # of a map, so that uneven items even out
+_ATTEMPTS = 3  # at a job whose worker keeps dying
+_ROLL_CALL = 2.0  # s between counts of the workers
+
+
+@dataclass
+class _Job:
+    """An evaluation, or one part of it."""
+
+    objective: Objective
+    evaluation: Evaluation
+    wants: Need
+    part: int | None = None
+    runs: dict[int, Any] = field(default_factory=dict)  # shared by the parts of one evaluation
+    attempts: int = 0
+
+
+class DaskPool(Pool):
+    """`timeout` [s] limits an evaluation, and `patience` [s] the time without any worker."""
+
+    def __init__(self, client: Client, timeout: float | None = None, patience: float = 60.0) -> None:
+        self._client = client
+        self._timeout = timeout
+        self._patience = patience
+        self._guarded = timeout is not None
+        self._cargoes: dict[int, tuple[Any, str]] = {}  # by id; holding the object keeps its id its own
+        self._waiting: deque[_Job] = deque()
+        self._running: dict[Future, list[_Job]] = {}
+        self._done: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._finished: deque[Evaluation] = deque()
+        self._workers: dict[str, int] = {}
+        self._job_seconds = math.inf
+        self.width = 1
+        self._last_manned = time.monotonic()
+        self._count_workers()
+        self.description = f"on {self.width} Dask worker{'s' * (self.width != 1)}"
+
+    def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None:
+        for evaluation in evaluations:
+            runs: dict[int, Any] = {}
+            parts: Iterable[int | None] = range(objective.parts) if objective.parts > 1 else [None]
+            self._waiting.extend(_Job(objective, evaluation, wants, part, runs) for part in parts)
+
+    def next_finished(self) -> Evaluation:
+        while not self._finished:
+            with self._on_the_cluster():
+                self._dispatch()
+                future = self._next_done()
+                if future in self._running:
+                    self._collect(future, self._running.pop(future))
+        return self._finished.popleft()
+
+    def abandon(self) -> None:
+        self._waiting.clear()
+        self._finished.clear()
+        self._running.clear()  # Dask drops a task when its future goes
+
+    def each(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: list[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        size = max(1, len(items) // (_CHUNKS_PER_WORKER * self.width))
+        with self._on_the_cluster():
+            name = self._ship(shared)
+            firsts = {
+                self._start(map_items, name, function, items[first : first + size]): first
+                for first in range(0, len(items), size)
+            }
+            while firsts:
+                if (future := self._next_done()) in firsts:
+                    yield from enumerate(future.result(), firsts.pop(future))
+
+    def close(self) -> None:
+        self.abandon()
+        for _, name in self._cargoes.values():
+            if self._client.status == "running":
+                with contextlib.suppress(OSError, RuntimeError):
+                    self._client.unregister_worker_plugin(name)
+        self._cargoes.clear()
+
+    def _ship(self, content: Any) -> str:
+        if id(content) not in self._cargoes:
+            name = f"workbench-{uuid.uuid4().hex}"
+            self._client.register_plugin(Cargo(content), name=name)
+            self._cargoes[id(content)] = content, name
+        return self._cargoes[id(content)][1]
+
+    def _start(self, function: Callable[..., Any], *arguments: Any) -> Future:
+        future = self._client.submit(
+            _Call(function, arguments), key=f"{function.__name__}-{uuid.uuid4().hex}"
+        )
+        future.add_done_callback(self._done.put)
+        return future
+
+    def _dispatch(self) -> None:
+        # A second task behind each short one hides the round trip. Behind a long one it could wait
+        # while another worker idles.
+        slots = self.width * (2 if self._job_seconds < _CHUNK_SECONDS else 1)
+        jobs_open = len(self._waiting) + sum(map(len, self._running.values()))
+        size = max(1, min(math.ceil(jobs_open / slots), int(_CHUNK_SECONDS / self._job_seconds)))
+        while self._waiting and len(self._running) < slots:
+            jobs = [self._waiting.popleft()]
+            while self._waiting and len(jobs) < size and self._waiting[0].objective is jobs[0].objective:
+                jobs.append(self._waiting.popleft())
+            tasks = [(job.evaluation.x, job.wants if job.part is None else job.part) for job in jobs]
+            name = self._ship(jobs[0].objective)
+            self._running[self._start(perform_jobs, name, tasks, self._guarded, self._timeout)] = jobs
+
+    def _next_done(self) -> Future:
+        while True:
+            if self._client.status != "running":
+                raise CancelledError
+            if time.monotonic() - self._last_count > _ROLL_CALL:
+                self._count_workers()
+            with contextlib.suppress(queue.Empty):
+                return self._done.get(timeout=0.25)
+
+    def _count_workers(self) -> None:
+        self._last_count = time.monotonic()
+        try:
+            threads = sum(self._client.nthreads(callback_timeout=5).values())
+        except OSError:
+            return  # the scheduler is busy, or the client is about to report it lost
+        self.width = max(self.width, threads)  # never less, so that a death does not change what is tried
+        if threads:
+            self._last_manned = self._last_count
+        elif self._last_count - self._last_manned > self._patience:
+            raise RunError(f"the cluster has had no workers for {self._patience:g} s; start some")
+
+    def _collect(self, future: Future, jobs: list[_Job]) -> None:
+        try:
+            address, results = future.result()
+        except KilledWorker:
+            self._retry(jobs)
+            return
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"a worker cannot load the cost ({error}); install what it lacks") from None
+        worker = self._workers.setdefault(address, len(self._workers) + 1)
+        for job, (result, seconds) in zip(jobs, results, strict=True):
+            self._finish(job, result, seconds, worker)
+        seconds = max(1e-6, sum(seconds for _, seconds in results) / len(jobs))
+        self._job_seconds = (seconds + min(self._job_seconds, 2 * seconds)) / 2
+
+    def _retry(self, jobs: list[_Job]) -> None:
+        """Dask cannot tell a job that kills its worker from those beside it. Under guard it shows."""
+        self._guarded = True
+        for job in jobs:
+            job.attempts += 1
+            if job.attempts < _ATTEMPTS:
+                self._waiting.appendleft(job)
+            else:
+                self._finish(job, failure("its worker died at every attempt"), 0.0, 0)
+
+    def _finish(self, job: _Job, result: Any, seconds: float, worker: int) -> None:
+        evaluation = job.evaluation
+        evaluation.seconds += seconds
+        evaluation.worker = worker
+        if job.part is not None:
+            job.runs[job.part] = result
+            if len(job.runs) < job.objective.parts:
+                return
+            result = join(job.objective, evaluation.x, [job.runs[k] for k in sorted(job.runs)], job.wants)
+        evaluation.score = result
+        self._finished.append(evaluation)
+
+    @contextlib.contextmanager
+    def _on_the_cluster(self) -> Iterator[None]:
+        try:
+            yield
+        except KilledWorker:
+            raise RunError("a task killed every worker that tried it; run it without workers") from None
+        except (Exception, CancelledError) as error:
+            if isinstance(error, CancelledError) or self._client.status != "running":
+                raise RunError("the scheduler was lost; start it again") from None
+            raise
+
+
+@dataclass(frozen=True)
+class _Call:
+    """Hides arguments from Dask, which would search them for keys and nested tasks."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self) -> Any:
+        return self.function(*self.arguments)

@@ -1,0 +1,50 @@
+"""A journal's evaluations as the past of each search, for replay."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.run.history.journal import Journal, Records
+from workbench.run.recorder import Evaluation
+from workbench.score import Score
+
+
+class StoredSearch:
+    def __init__(self, journal: Journal, records: Records, iterations: int) -> None:
+        self.iterations = iterations
+        self._journal = journal
+        self._records = records
+        self._numbers = np.ascontiguousarray(records["number"])  # with gaps, for those that were in flight
+
+    def get(self, number: int) -> Evaluation | None:
+        row = int(self._numbers.searchsorted(number))
+        return self._evaluation(row) if row < len(self._numbers) and self._numbers[row] == number else None
+
+    def since(self, number: int) -> Iterator[Evaluation]:
+        return map(self._evaluation, range(int(self._numbers.searchsorted(number)), len(self._numbers)))
+
+    def _evaluation(self, row: int) -> Evaluation:
+        record = self._records[row]
+        extra = self._journal.extra(record) if record["extra_size"] else b""
+        score = Score(float(record["cost"]), violation=float(record["violation"]))
+        if record["status"] == b"failed":
+            score.error = extra.decode(errors="replace") or "the reason was lost"
+        elif extra:
+            score.residuals = np.frombuffer(extra, "<f8").copy()
+        place = int(record["search"]), int(record["number"]), int(record["round"])
+        return Evaluation(*place, record["x"].copy(), bool(record["speculative"]), score)
+
+
+def stored_searches(journal: Journal) -> tuple[dict[int, StoredSearch], float]:
+    """By search, with the seconds that the run had lasted."""
+    records = journal.evaluations.read(journal.evaluations.record.names or ())
+    iterated = journal.iterations.read(("search", "number"))["search"]
+    searches = {
+        int(index): StoredSearch(journal, records[first : first + count], int(np.sum(iterated == index)))
+        for index, first, count in zip(
+            *np.unique(records["search"], return_index=True, return_counts=True), strict=True
+        )
+    }
+    return searches, float(records["finished"].max(initial=0.0))

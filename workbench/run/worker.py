@@ -1,0 +1,68 @@
+"""What runs on a Dask worker."""
+
+from __future__ import annotations
+
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import cloudpickle
+from distributed import Worker, WorkerPlugin, get_worker
+
+from workbench.run.guard import Guard
+from workbench.run.objective import Need, perform
+from workbench.score import Array
+
+
+class Cargo(WorkerPlugin):
+    """Carries an objective to every worker, later ones too. Scattered data would die with its worker."""
+
+    def __init__(self, content: Any) -> None:
+        self._pickled = cloudpickle.dumps(content)
+
+    def setup(self, worker: Worker) -> None:
+        self._unpacked: list[Any] = []
+        self._unpacking = threading.Lock()
+        self._guards: dict[int, Guard] = {}
+
+    def teardown(self, worker: Worker) -> None:
+        for guard in self._guards.values():
+            guard.close()
+
+    def content(self) -> Any:
+        """Unpacked by the first task: building a model is too slow for the worker's event loop."""
+        with self._unpacking:
+            if not self._unpacked:
+                self._unpacked.append(pickle.loads(self._pickled))
+        return self._unpacked[0]
+
+    def guard(self, timeout: float | None) -> Guard:
+        return self._guards.setdefault(threading.get_ident(), Guard(self.content(), timeout))
+
+
+def _cargo(name: str) -> Cargo:
+    cargo = get_worker().plugins[name]
+    assert isinstance(cargo, Cargo)
+    return cargo
+
+
+def perform_jobs(
+    name: str, jobs: list[tuple[Array, Need | int]], guarded: bool, timeout: float | None
+) -> tuple[str, list[tuple[Any, float]]]:
+    """This worker's address, and the result and seconds of each job."""
+    cargo, results = _cargo(name), []
+    objective = cargo.content()
+    for x, task in jobs:
+        if guarded:
+            results.append(cargo.guard(timeout).perform(x, task))
+        else:
+            began = time.perf_counter()
+            results.append((perform(objective, x, task), time.perf_counter() - began))
+    return get_worker().address, results
+
+
+def map_items(name: str, function: Callable[[Any, Any], Any], items: list[Any]) -> list[Any]:
+    shared = _cargo(name).content()
+    return [function(shared, item) for item in items]
