@@ -30,7 +30,7 @@ class Body:
             lines.extend(row.line for row in block)
             columns = zip_longest(*(row.cells for row in block), fillvalue="")
             for blocks in self._blocks:
-                blocks.append(_JOINT.join(next(columns, None) or [""] * len(block)))
+                blocks.append(_JOINT.join(next(columns, ("",) * len(block))))
         self.lines = np.array(lines)
 
     def blocks(self, index: int) -> Iterator[list[str]]:
