@@ -206,6 +206,11 @@ class Sensor(Section):
     weight: float = quantity("", "Multiplies its squared residuals; 0 shows it unfitted.", default=1.0, ge=0)
 
     @property
+    def multiplier(self) -> float:
+        """Turns a misfit into a residual."""
+        return self.weight**0.5 / self.sigma
+
+    @property
     def reads_flux(self) -> bool:
         return self.quantity_ == "heat_flux"
 

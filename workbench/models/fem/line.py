@@ -33,7 +33,7 @@ class Geometry(IntEnum):
 @cache
 def unit_nodes(degree: int) -> Array:
     """The Gauss–Lobatto points on [0, 1]: the nodes of an element, from left to right."""
-    inside = np.polynomial.Legendre.basis(degree).deriv().roots()
+    inside = np.polynomial.Legendre.basis(degree).deriv().roots().astype(float)
     return np.concatenate([[0.0], (inside + 1) / 2, [1.0]])
 
 
@@ -50,7 +50,7 @@ def _unit_element(power: int, degree: int) -> tuple[Array, Array]:
 
 
 def element_matrices(geometry: Geometry, edges: Array, degree: int = 2) -> tuple[Array, Array]:
-    """Stiffness and mass, each (elements, degree + 1, degree + 1), for λ = 1 and C = 1 between `edges` [m]."""
+    """Stiffness and mass, each (elements, degree + 1, degree + 1), for λ = C = 1 between `edges` [m]."""
     inner, width = edges[:-1, None, None], np.diff(edges)[:, None, None]
     stiffness, mass = np.zeros((2, len(width), degree + 1, degree + 1))
     for power in range(geometry + 1):
@@ -85,7 +85,7 @@ def _scatter(blocks: Array) -> Array:
 
 @cache
 def _monomial_coefficients(degree: int) -> Array:
-    return np.linalg.inv(np.vander(unit_nodes(degree), increasing=True))
+    return np.linalg.inv(np.vander(unit_nodes(degree), increasing=True)).astype(float)
 
 
 def probe(edges: Array, position: float, degree: int, gradient: bool = False) -> Array:

@@ -27,10 +27,11 @@ _THIRD_STAGE = (
 )
 _SETTLED = 1e-6  # relative; Newton's next correction would be about its square
 _MAX_ITERATIONS = 60
+_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # compiles sooner
 
 
 class System(NamedTuple):
-    """Temperatures count from a base. A band has row i of its matrix at [i], with the diagonal in the middle."""
+    """Temperatures count from a base. A band has row i of its matrix at [i], the diagonal in the middle."""
 
     stiffness: Array
     mass: Array
@@ -43,14 +44,14 @@ class System(NamedTuple):
     base: float  # K
 
 
-@kernel(error_model="numpy", inline="always")
+@kernel(**_INNER, inline="always")
 def _piece(curves: Array, row: int, temperature: float) -> int:
     while temperature > curves[row, 0]:
         row += 1
     return row
 
 
-@kernel(error_model="numpy")
+@kernel(**_INNER)
 def _integrals(curves: Array, firsts: Indices, theta: Array, out: Array) -> None:
     """Each node's integral goes to out[0], and its value to out[1]."""
     for i in range(len(theta)):
@@ -59,7 +60,7 @@ def _integrals(curves: Array, firsts: Indices, theta: Array, out: Array) -> None
         out[1, i] = curves[row, 2] + theta[i] * curves[row, 3]
 
 
-@kernel(error_model="numpy", fastmath={"contract"})
+@kernel(**_INNER, fastmath={"contract"})
 def _bulk(
     system: System, potential: Array, enthalpy: Array, rate: float, residual: Array, band: Array
 ) -> None:
@@ -76,7 +77,7 @@ def _bulk(
         residual[i] = total
 
 
-@kernel(error_model="numpy")
+@kernel(**_INNER)
 def _exchanges(system: System, theta: Array, inputs: Array, residual: Array, band: Array) -> None:
     """Contacts, heater and faces. `inputs` are the power, then each face's ambient and absorbed power."""
     half = band.shape[1] // 2
@@ -102,9 +103,9 @@ def _exchanges(system: System, theta: Array, inputs: Array, residual: Array, ban
         band[i, half] += system.films[face, 0] + 4 * system.films[face, 1] * own * own * own
 
 
-@kernel(error_model="numpy", fastmath={"contract"})
+@kernel(**_INNER, fastmath={"contract"})
 def _solve(band: Array, vector: Array) -> None:
-    """Gaussian elimination in place. The matrix is a definite one with scaled columns, and needs no pivots."""
+    """Gaussian elimination in place. The matrix is definite but for scaled columns, so it needs no pivots."""
     size, half = len(vector), band.shape[1] // 2
     for i in range(size):
         band[i, half] = 1 / band[i, half]
@@ -122,7 +123,7 @@ def _solve(band: Array, vector: Array) -> None:
         vector[i] = total * band[i, half]
 
 
-@kernel(error_model="numpy")
+@kernel(**_INNER)
 def _newton(system: System, theta: Array, inputs: Array, rate: float, work: Array, band: Array) -> bool:
     """Solves one stage. `work` holds U, λ, H, C, the starting H and the residual; U and H end up current."""
     potential, enthalpy, residual = work[0:2], work[2:5], work[5]
@@ -142,7 +143,7 @@ def _newton(system: System, theta: Array, inputs: Array, rate: float, work: Arra
     return False
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", no_cfunc_wrapper=True)
 def march(system: System, steps: Array, inputs: Array, steady: bool, probes: Array, readings: Array) -> int:
     """Fills `readings` (steps + 1, sensors), and returns the first row that it could not solve, or −1.
 

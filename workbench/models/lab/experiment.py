@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from workbench.inputs.files import Files
 from workbench.inputs.schema.lab import Rig
 from workbench.inputs.schema.lab_rules import finite_probe, nonlinear_keys
 from workbench.models.fem.line import Geometry
@@ -15,10 +12,12 @@ from workbench.models.lab.linear import linear_readings
 from workbench.models.lab.record import Record
 from workbench.score import Array
 
+_FINER = 1.5
+
 
 class Experiment:
-    def __init__(self, geometry: Geometry, rig: Rig, files: Files) -> None:
-        self.record = Record(rig, files)
+    def __init__(self, geometry: Geometry, rig: Rig, record: Record) -> None:
+        self.record = record
         self.layout = Layout(geometry, rig, self.record, PROBE_DEGREE if finite_probe(rig) else DEGREE)
         self._probe = FiniteProbe(rig, self.layout) if finite_probe(rig) else None
 
@@ -48,8 +47,14 @@ class Experiment:
         """Weighted model minus measurement, sensor after sensor."""
         misfit = self.readings(rig)
         misfit -= self.measured(rig)
-        misfit *= [np.sqrt(sensor.weight) / sensor.sigma for sensor in rig.sensors]
+        misfit *= [sensor.multiplier for sensor in rig.sensors]
         return misfit.T[self.record.fitted]
+
+    def refined_residuals(self, rig: Rig) -> Array:
+        """On a finer mesh, which is also laid out for these values and not for the start."""
+        mesh = rig.mesh.model_copy(update={"refinement": _FINER * rig.mesh.refinement})
+        finer = rig.model_copy(update={"mesh": mesh})
+        return Experiment(self.layout.geometry, finer, self.record).residuals(finer)
 
     def describe(self, rig: Rig) -> str:
         mesh = f"{sum(self.layout.counts)} elements of degree {self.layout.degree}"

@@ -20,6 +20,7 @@ DEGREE = 4  # quartic elements need the fewest nodes for 10⁻⁵ between the no
 MAX_NODES = 2000
 REACH = 5.0  # diffusion lengths √(a t) of an unbounded specimen; the echo of its end is about 10⁻¹¹
 ROOM_TEMPERATURE = 20.0  # °C
+FLOOR = 0.01  # a slope never takes a property below this share of its nominal value
 
 
 def reference_temperature(rig: Rig) -> float:
@@ -28,14 +29,18 @@ def reference_temperature(rig: Rig) -> float:
     return next(value for value in given if isinstance(value, float))
 
 
+def property_at(body: Contact, name: str, rig: Rig, temperature: float) -> float:
+    given = getattr(body, name)
+    if isinstance(given, list):
+        return float(np.interp(temperature, [p.temperature for p in given], [p.value for p in given]))
+    rise = temperature - reference_temperature(rig)
+    return given * max(1 + getattr(body, f"{name}_slope") * rise, FLOOR)
+
+
 def nominal(body: Contact, name: str, rig: Rig) -> float:
     """A property at the reference temperature."""
     given = getattr(body, name)
-    if not isinstance(given, list):
-        return given
-    return float(
-        np.interp(reference_temperature(rig), *np.transpose([(p.temperature, p.value) for p in given]))
-    )
+    return property_at(body, name, rig, reference_temperature(rig)) if isinstance(given, list) else given
 
 
 def diffusion_length(material: Material, rig: Rig, time: float) -> float:

@@ -14,6 +14,7 @@ from workbench.inputs.schema.lab_rules import face_positions, finite_probe, is_b
 from workbench.models.base import Model
 from workbench.models.fem.line import Geometry
 from workbench.models.lab.experiment import Experiment
+from workbench.models.lab.record import Record
 from workbench.models.lab.tolerances import tolerances_of
 from workbench.score import Array, Score
 
@@ -25,7 +26,7 @@ class LabModel(Model[LabSpec]):
     def __init__(self, spec: LabSpec, files: Files) -> None:
         super().__init__(spec, files)
         self._spec = spec
-        self.experiments = [Experiment(self.geometry, rig, files) for rig in spec.rigs]
+        self.experiments = [Experiment(self.geometry, rig, Record(rig, files)) for rig in spec.rigs]
         self.parts = len(self.experiments)
         self.warnings = list(dict.fromkeys(w for each in self.experiments for w in each.record.warnings))
         tolerances_of(spec)  # a wrong key should be refused before the fit, not after it

@@ -15,12 +15,11 @@ from workbench.models.fem.response import Signal, merged
 from workbench.models.fem.stack import Stack
 from workbench.models.fem.stepping import System, march
 from workbench.models.lab.forcing import Forcing
-from workbench.models.lab.layout import Layout, nominal, reference_temperature, sensor_position
+from workbench.models.lab.layout import FLOOR, Layout, nominal, reference_temperature, sensor_position
 from workbench.models.lab.linear import linear_readings
 from workbench.score import Array
 
-_STEPS_PER_E_FOLD = 5  # of the time since a switch
-_FLOOR = 0.01  # a slope never takes a property below this share of its nominal value
+_STEPS_PER_E_FOLD = 6  # of the time since a switch
 _SPAN = 1e4  # K either side of the reference, beyond which a slope ends
 _TIED = 1e-6  # the least contact resistance, as a share of that of the element behind it
 _SHARP = 0.05  # a logged input that changes by this share of its range in one row gets shorter steps
@@ -153,7 +152,7 @@ def _curve(body: Contact, name: str, rig: Rig, constant: bool) -> Curve:
         return _level(nominal(body, name, rig))
     if isinstance(given, list):
         return np.array([point.temperature for point in given]), np.array([point.value for point in given])
-    to_floor = min(_SPAN, (1 - _FLOOR) / abs(slope))
+    to_floor = min(_SPAN, (1 - FLOOR) / abs(slope))
     rises = np.array([-to_floor, _SPAN] if slope > 0 else [-_SPAN, to_floor])
     return reference_temperature(rig) + rises, given * (1 + slope * rises)
 
