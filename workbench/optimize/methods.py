@@ -33,6 +33,13 @@ class Method:
     scaling: Scaling = "full"
     needs_residuals: bool = False
 
+    @property
+    def has_simplex(self) -> bool:
+        """Whether it starts from the whole of an `initial_simplex`, and not from one vertex."""
+        if isinstance(self.preset, Peer):
+            return self.preset.solver == "Nelder-Mead"
+        return not isinstance(self.preset, GradientOptions) and self.search is not gauss_newton
+
 
 METHODS = {
     "snms": Method(simplex_search, SimplexOptions()),

@@ -10,6 +10,7 @@ from workbench.optimize.task import Search, Task
 from workbench.score import Array
 
 _FAINT = 1e-3  # of the strongest axis's effect
+_FELT = 0.1  # of the same, which a faint axis is widened to reach
 _WIDENINGS = 9  # each by a factor of ten
 _SCOUTING = (-1.0, 4.0, -4.0, 16.0, -16.0, 0.1, -0.1, 1e3, -1e3, 1e6)  # multiples of the first step
 
@@ -78,11 +79,11 @@ def _scout(task: Task) -> Search[None]:
 def _widen_faint(task: Task, vertices: Array, values: list[float]) -> Search[None]:
     """Lengthen the steps from a start near 0 that barely change the cost."""
     effects = np.abs(np.array(values[1:]) - values[0])
-    enough = _FAINT * effects[np.isfinite(effects)].max(initial=0.0)
+    strongest = effects[np.isfinite(effects)].max(initial=0.0)
     # A start of exactly 0 has no size at all; any other is believed once its step has reached 0.1.
     longest = np.where(task.start == 0, np.inf, 0.1 / task.space.scale)
     longest = np.minimum(longest, (task.upper - task.lower) / 4)
-    faint = task.space.unscaled & (effects <= enough)
+    faint = task.space.unscaled & (effects <= _FAINT * strongest)
     steps = task.steps.copy()
     for _ in range(_WIDENINGS):
         faint &= 10 * steps <= longest
@@ -93,6 +94,6 @@ def _widen_faint(task: Task, vertices: Array, values: list[float]) -> Search[Non
         points = axis_points(task, vertices[0], steps)[axes]
         for axis, point, value in zip(axes, points, (yield points), strict=True):
             effect = abs(value - values[0])
-            faint[axis] = effect <= enough
+            faint[axis] = effect <= _FELT * strongest
             if 0 < effect < math.inf:
                 vertices[axis + 1], values[axis + 1], task.steps[axis] = point, value, steps[axis]

@@ -63,7 +63,7 @@ class _GslStepper(Stepper):
 
     def step(self, simplex: Simplex) -> Search[str]:
         values, pivot = simplex.values, self.pivot(simplex)
-        self.task.likely = lambda: self.trials(simplex, pivot, (-0.5, 2.0))
+        self.task.likely = lambda: self._follow_ups(simplex, pivot)
         reflected, value = yield from self._try(simplex, pivot, 1.0)
         if value < values[0]:
             expanded, further = yield from self._try(simplex, pivot, 2.0)
@@ -81,6 +81,11 @@ class _GslStepper(Stepper):
             self._accept(simplex, contracted, value)
             return "contract-outside" if outside else "contract-inside"
         return (yield from self.shrink(simplex, 0.5))
+
+    def _follow_ups(self, simplex: Simplex, pivot: Array) -> list[Array]:
+        """The outside contraction starts from the reflection, once that has replaced the worst vertex."""
+        outside = [0.5 * pivot + 0.5 * reflected for reflected in self.trials(simplex, pivot, (1.0,))]
+        return self.trials(simplex, pivot, (-0.5, 2.0)) + outside
 
     def _try(self, simplex: Simplex, pivot: Array, alpha: float) -> Search[tuple[Array, float]]:
         point = self.trial(simplex, pivot, alpha)

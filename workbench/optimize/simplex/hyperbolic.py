@@ -18,7 +18,11 @@ from workbench.optimize.task import Search, Task
 from workbench.score import Array
 
 _RIM = 1e-12  # the least 1 − |x|² that leaves the lifted point a few digits
+_NEAR_RIM = 1e-7
 _FIRST_STEPS = (0.1, -0.5, 0.9)  # tried in turn until the cost varies
+_AT_THE_RIM = Stop(
+    "stalled", "the cost keeps improving towards the rim of the unit ball; try another start or model"
+)
 
 
 def _gap(x: Array) -> Array:
@@ -74,7 +78,8 @@ def hyperbolic_search(task: Task, options: StepOptions) -> Search[Stop]:
     for vertices in firsts if task.simplex is None else [task.simplex, *firsts]:
         simplex = Simplex(vertices, (yield vertices))
         if task.varied:
-            return (yield from SimplexSearch(stepper).finish(simplex, "start"))
+            stop = yield from SimplexSearch(stepper).finish(simplex, "start")
+            return _AT_THE_RIM if _gap(task.best_point) < _NEAR_RIM else stop
     return stops.FLAT
 
 

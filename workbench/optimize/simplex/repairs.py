@@ -8,12 +8,15 @@ from typing import Protocol
 import numpy as np
 
 from workbench.optimize.opening import axis_points
+from workbench.optimize.simplex.options import SimplexOptions
 from workbench.optimize.simplex.state import Simplex
 from workbench.optimize.task import Search, Task
 from workbench.score import Array
 
 _SUFFICIENT = 1e-4  # Kelley's α₀
-_FLAT = 1e-3  # least singular value of the unit edges
+# The least singular value of the unit edges. A pivot inside the face makes a thin simplex only where the
+# cost has a valley; one that can leave the face does so anywhere, and needs the remedy sooner.
+_FLAT, _FLAT_WITHOUT_FLOOR = 1e-3, 0.05
 
 
 class Repair(Protocol):
@@ -54,9 +57,12 @@ class OrientedRestart:
 class Remeshing:
     """Vala and Jarošová (35): keep the best vertex and first edge of a flat simplex, and rebuild the rest."""
 
-    def __init__(self, task: Task, cosine: float) -> None:
+    def __init__(self, task: Task, options: SimplexOptions) -> None:
         self._task = task
-        self._cosine = cosine
+        self._cosine = options.remesh_cosine
+        self._flat = (
+            _FLAT_WITHOUT_FLOOR if options.direction == "c-plain" or not options.weight_floor else _FLAT
+        )
         self._wait = 0
 
     def tend(self, simplex: Simplex) -> Search[str | None]:
@@ -67,7 +73,7 @@ class Remeshing:
         task, best, metric = self._task, simplex.vertices[0], self._task.steps[simplex.free]
         edges = simplex.edges() / metric
         lengths = np.linalg.norm(edges, axis=1)
-        if not lengths[0] or (lengths.all() and np.linalg.norm(edges / lengths[:, None], -2) > _FLAT):
+        if not lengths[0] or (lengths.all() and np.linalg.norm(edges / lengths[:, None], -2) > self._flat):
             return None
         offsets = np.zeros((simplex.dimension - 1, best.size))
         offsets[:, simplex.free] = remeshed(edges, self._cosine)[1:] * metric

@@ -103,7 +103,7 @@ class SimplexSearch:
         if options.restart:
             repairs.append(OrientedRestart(task))
         if options.remesh:
-            repairs.append(Remeshing(task, options.remesh_cosine))
+            repairs.append(Remeshing(task, options))
         return repairs
 
     def _enforce_size_sum(self, simplex: Simplex, limit: float) -> Search[None]:
@@ -111,7 +111,8 @@ class SimplexSearch:
         if self._size_left == math.inf:
             self._size_left = limit * simplex.size() ** 2
         allowed = math.sqrt(self._size_left / (len(self._task.sizes) + 1))
-        while simplex.size() > allowed:
-            if (yield from self.stepper.shrink(simplex, 0.5 * allowed / simplex.size())) == "collapse":
-                break
+        size = math.inf
+        while allowed < simplex.size() < size:  # rounding may keep it from getting smaller
+            size = simplex.size()
+            yield from self.stepper.shrink(simplex, 0.5 * allowed / size)
         self._size_left = max(self._size_left - simplex.size() ** 2, 0.0)

@@ -23,6 +23,8 @@ class Stepper:
         self.task = task
         self.options = options
         self.alpha = options.coefficients(task.start.size)
+        # With both tolerances off, the classic step goes on to the end of the budget, as SciPy's does.
+        self._tireless = options.direction == "a" and not (task.xtol or task.ftol)
 
     def pivot(self, simplex: Simplex) -> Array:
         return pivot(simplex, self.options.direction, self.options.weight_floor, self.task.steps)
@@ -68,7 +70,7 @@ class Stepper:
 
     def shrink(self, simplex: Simplex, factor: float) -> Search[str]:
         others = self.towards(simplex.vertices[0], simplex.vertices[1:], factor)
-        if (others == simplex.vertices[1:]).all():
+        if not self._tireless and (others == simplex.vertices[1:]).all():
             return "collapse"  # floating point cannot make it smaller
         others = self.task.clip(others)
         simplex.rebuild(others, (yield others))
