@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from workbench import __version__
-from workbench.cli import cases, histories, search
+from workbench.cli import basins, cases, compare, histories, search
 from workbench.cli.shared import say
 from workbench.errors import InputError, RunError
 
@@ -30,6 +30,8 @@ for command in (
     search.identify,
     search.design,
     search.resume,
+    compare.compare,
+    basins.basins,
     histories.show,
     histories.report,
     cases.schema,

@@ -1,0 +1,1 @@
+"""Many independent runs on one pool: what `compare` and `basins` are made of."""
