@@ -68,7 +68,7 @@ class Site(Section):
 
 
 class Simulation(Section):
-    steps_per_hour: int = Field(2, ge=1, le=60, description="Sets the time step.")
+    steps_per_hour: int = Field(4, ge=1, le=60, description="Sets the time step.")
     elements: int = Field(4, ge=1, le=MAX_ELEMENTS, description="Quadratic elements in each layer.")
     warm_up_days: int = Field(21, ge=1, le=730, description="Simulated first, and not counted.")
     inner_film: float | None = quantity(

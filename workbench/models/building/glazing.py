@@ -11,7 +11,7 @@ import numpy as np
 from workbench.inputs.schema.building import BuildingSpec
 from workbench.inputs.schema.building_fabric import Gap, Glazing, Pane
 from workbench.inputs.schema.building_library import GLAZINGS
-from workbench.models.building.kernel import SIGMA
+from workbench.models.building.kernel import KELVIN, RATED_GLASS, SIGMA
 from workbench.score import Array
 
 POWERS = np.arange(1, 7)  # of the cosine of incidence, in the fitted curves
@@ -19,7 +19,7 @@ RATING_INNER, RATING_OUTER = 0.13, 0.04  # m² K/W, the surface resistances in a
 _COSINES = np.cos(np.radians(np.linspace(0.0, 89.0, 30)))
 _GLASS_INDEX, _GLASS_PASSES = 1.526, 0.905  # 3 mm of clear glass, whose angular shape every pane is given
 _GLASS_CONDUCTIVITY = 1.0  # W/(m K)
-_GAP_KELVIN, _GAP_DROP = 283.0, 15.0  # the rating conditions of EN 673
+_GAP_KELVIN, _GAP_DROP = RATED_GLASS + KELVIN, 15.0  # the rating conditions of EN 673
 # kg/m³, Pa s, W/(m K) and J/(kg K) at 10 °C
 _GASES = {
     "air": (1.232, 1.761e-5, 0.02496, 1008.0),
@@ -36,6 +36,7 @@ class Optics(NamedTuple):
     diffuse_from_room: Array  # (3,)
     resistance: float  # m² K/W, face to face
     emissivities: tuple[float, float]  # outer, inner
+    warming: float = 0.0  # W/(m² K²): radiation across the gaps makes warm glazing conduct more
 
 
 def optics_of(spec: BuildingSpec, name: str) -> Optics:
@@ -80,24 +81,30 @@ def _rated(u_value: float, g_value: float) -> Optics:
 
 def _stack(panes: list[Pane], gaps: list[Gap]) -> Optics:
     glass = np.array([pane.thickness / _GLASS_CONDUCTIVITY for pane in panes])
-    between = [1 / _gap_conductance(gap, *pair) for gap, pair in zip(gaps, pairwise(panes), strict=True)]
-    total = glass.sum() + sum(between)
+    radiation = np.array([_gap_radiation(*pair) for pair in pairwise(panes)])
+    between = 1 / (radiation + [_gas_conductance(gap) for gap in gaps])
+    total = glass.sum() + between.sum()
+    warming = float(3 * radiation / _GAP_KELVIN @ (between / total) ** 2)
     depth = (np.cumsum(glass) - glass / 2 + np.cumsum([0.0, *between])) / total
     layers = [_pane_by_angle(pane) for pane in panes]
     inward = _fitted(layers, depth)
     outward = _fitted([(passed, inner, outer) for passed, outer, inner in reversed(layers)], 1 - depth[::-1])
     hemisphere = 2 / (POWERS + 2)
     emissivities = panes[0].emissivity, panes[-1].inner_emissivity
-    return Optics(inward, inward @ hemisphere, outward @ hemisphere, float(total), emissivities)
+    return Optics(inward, inward @ hemisphere, outward @ hemisphere, float(total), emissivities, warming)
 
 
-def _gap_conductance(gap: Gap, outer: Pane, inner: Pane) -> float:
-    """Gas and radiation in a vertical gap [W/(m² K)], by EN 673."""
+def _gap_radiation(outer: Pane, inner: Pane) -> float:
+    """W/(m² K)."""
+    return 4 * SIGMA * _GAP_KELVIN**3 / (1 / outer.inner_emissivity + 1 / inner.emissivity - 1)
+
+
+def _gas_conductance(gap: Gap) -> float:
+    """In a vertical gap [W/(m² K)], by EN 673."""
     density, viscosity, conductivity, specific_heat = _GASES[gap.gas]
     buoyancy = 9.81 * gap.width**3 * _GAP_DROP / _GAP_KELVIN
     rayleigh = buoyancy * density**2 * specific_heat / (viscosity * conductivity)
-    radiation = 4 * SIGMA * _GAP_KELVIN**3 / (1 / outer.inner_emissivity + 1 / inner.emissivity - 1)
-    return max(1.0, 0.035 * rayleigh**0.38) * conductivity / gap.width + radiation
+    return max(1.0, 0.035 * rayleigh**0.38) * conductivity / gap.width
 
 
 def _clear_pane() -> tuple[Array, Array]:

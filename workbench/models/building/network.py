@@ -26,7 +26,7 @@ class Network(NamedTuple):
     blocks: Records
     rooms: Records
     devices: Records
-    twins: NDArray[np.int64]
+    twins: NDArray[np.uint64]
     nodal: Records
     nodes: Records
 
@@ -65,7 +65,7 @@ def network(
         _blocks(spec, rooms, starts),
         _rooms(spec, climate, times, rooms, plant, starts),
         np.array([(s, _UNLIMITED if power is None else power, *rest) for s, power, *rest in devices], DEVICE),
-        np.array([(each.index, each.twin.index) for each in elements if each.twin], np.int64).reshape(-1, 2),
+        np.array([(each.index, each.twin.index) for each in elements if each.twin], np.uint64).reshape(-1, 2),
         *_nodal(spec, elements, starts),
     )
 
@@ -148,6 +148,9 @@ def _column(spec: BuildingSpec, element: Element, inner: dict[str, float], start
         "back_offset": back,
         "radiant_sum": 2 * front,
     }
+    fields["unloaded"] = front
+    if element.window and element.optics and not element.twin:
+        fields["gap_slope"] = element.optics.warming * (1 - element.window.frame_fraction)
     if element.twin or element.footing:
         fields |= {"base": back, "wave": element.footing.wave if element.footing else 0.0}
     scalars = [0.0] * len(_SCALARS)
