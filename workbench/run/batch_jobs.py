@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from distributed import Security
+from distributed.comm import get_address_host
 
 from workbench import __version__
 from workbench.errors import InputError
@@ -30,6 +31,8 @@ _VERSION_CHECK = (
     "import sys, workbench.run.worker; there = workbench.__version__; "
     f'sys.exit(there != "{__version__}" and f"the node has workbench {{there}}, not {__version__}")'
 )
+# Left alone, a worker listens on every interface. This is the node's address on the way to the scheduler.
+_NODE_ADDRESS = "import sys; from distributed.utils import get_ip; print(get_ip(sys.argv[1]))"
 # The batch system limits memory; Dask's own limit would only pause a worker for ever.
 _WORKER_ARGUMENTS = ["--memory-limit", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -118,6 +121,7 @@ class BatchJobs:
             options = {"project": section.account, "resource_spec": resources}
         shell = [] if section.system == "slurm" else ["-S /bin/bash"]  # the others may ignore the #! line
         check = f"{python} -c {shlex.quote(_VERSION_CHECK)} || exit 1"
+        host = f"$({python} -c {shlex.quote(_NODE_ADDRESS)} {get_address_host(scheduler)})"
         return self._job_class(
             scheduler=scheduler,
             name=name,
@@ -128,10 +132,9 @@ class BatchJobs:
             walltime=section.walltime,
             queue=section.queue,
             python=python,
-            # No `protocol`: the address gives it, and with one, workers listen on every interface.
             security=Security(tls_ca_file=keys, tls_worker_cert=keys, tls_worker_key=keys),
             log_directory=str(self._logs),
-            worker_extra_args=_WORKER_ARGUMENTS,
+            worker_extra_args=[*_WORKER_ARGUMENTS, "--host", f'"{host}"'],
             job_extra_directives=shell + section.directives,
             job_script_prologue=[_ONE_THREAD, *section.setup, check],
             **options,
