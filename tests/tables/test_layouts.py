@@ -24,6 +24,11 @@ SEGMENT = (
 )
 
 LAYOUTS = {
+    "saved by a spreadsheet that expects semicolons": '"time,""needle""";;\n' + ROWS.replace("\n", ";;\n"),
+    "numbers kept as text": "'time','needle'\n'0,'20.5\n=\"1.5\",=\"21.25\"\n3,22 # off\n",
+    "names lined up by tabs": "time\t\tneedle\n" + TABBED,
+    "a table of channels above": "Channel,Name,Function,Range,Unit\n101,needle,Type K,Auto,C\ntime,needle\n"
+    + ROWS,
     "plain": "time,needle\n" + ROWS,
     "title": "Test 4, PMMA\n\ntime,needle\n" + ROWS,
     "padded title": "Test 4,\n,\ntime,needle\n" + ROWS + ",\n,\n",
@@ -155,7 +160,7 @@ def test_describe_says_how_the_file_was_read(read):
         "m.csv: utf-16 text, columns separated by semicolons",
         "names in line 2, units in line 3, measurements in lines 4 to 6",
         "numbers have a decimal comma",
-        "time: column 'time' in min",
+        "time: column 'time' in min (as the file says)",
         "3 rows, from 0 s to 120 s",
         "column 'needle' in K (as the file says): from 20 °C to 21 °C, 1 gap",
     ]

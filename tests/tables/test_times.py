@@ -22,6 +22,16 @@ def timed(times, name="time"):
         ("45352.75|45352.78125", {"time_unit": "d"}, [0, 2700]),
         ("23:59:58|23:59:59,5|0:00:01", {}, [0, 1.5, 3]),
         ("11:59:59 PM|12:00:01 AM|12:00:00 pm", {}, [0, 2, 43201]),
+        ("23.59.58|23.59.59|0.00.01", {}, [0, 1, 3]),
+        ("10.11.12|10.11.13|10.11.15", {}, [0, 1, 3]),
+        ("10.11.12|11.11.12", {"date_order": "dmy"}, [0, 86400]),
+        ("1.3.2024 23.59.58|2.3.2024 0.00.01", {}, [0, 3]),
+        ("1.3.2024 23.58|2.3.2024 0.01", {}, [0, 180]),
+        ("20240301235959|20240302000001", {}, [0, 2]),
+        ("20240301T235959Z|20240302T000001Z", {}, [0, 2]),
+        ("2024-03-01_23-59-59|2024-03-02_00-00-01", {}, [0, 2]),
+        ("2024-03-31 01:59:59 CET|2024-03-31 03:00:01 CEST", {}, [0, 2]),
+        ("0 days 23:59:59|1 days 00:00:01", {}, [0, 2]),
         ("23:58|00:03", {}, [0, 300]),
         ("23:00:00|25:00:00", {}, [0, 7200]),
         ("59:59.5|00:00.5", {}, [0, 1]),
@@ -51,6 +61,21 @@ def test_times_become_seconds(read, times, keys, seconds):
 @pytest.mark.parametrize("name", ["t [min]", "Time (minutes)", "time_min", "t/min", "Minutes", "čas [min]"])
 def test_the_header_gives_the_unit_of_time(read, name):
     assert read(timed("1|2", name)).times.tolist() == [60, 120]
+
+
+def test_a_unit_inside_the_name_or_in_another_language(read):
+    for name in ["TimeMin", "Minutes elapsed", "Time (minutes since start)", "Temps (mn)", "Idő (perc)"]:
+        assert read(timed("1|2", name)).times.tolist() == [60, 120]
+
+
+def test_seconds_are_not_assumed_silently_against_a_hint(read):
+    for text in [
+        timed("1|2", "Time (x10 ms)"),
+        timed("1|2", "Time (ticks)"),
+        "Times in hours\n" + timed("1|2"),
+    ]:
+        assert "line 1" in read(text).warnings[0] and "data.time_unit" in read(text).warnings[0]
+    assert not read("Heating time: 5 minutes\n" + timed("1|2")).warnings
 
 
 def test_the_header_gives_the_format(read):
@@ -124,7 +149,7 @@ def test_a_lone_repeat_is_dropped_aloud(read):
         (timed("10:00:00|10:00:01"), {"start": 5}, "data.start"),
         (timed("1|2"), {"start": "10:00"}, "data.start"),
         (timed("2024-03-01|2024-03-02"), {"timezone": "Mars/Base"}, "no time zone 'Mars/Base'"),
-        (timed("20240301235959|20240302000000"), {}, "too large for seconds"),
+        (timed("90240301235959|90240302000000"), {}, "too large for seconds"),
     ],
 )
 def test_contradictions_are_refused(refusal, text, keys, message):

@@ -66,11 +66,26 @@ def test_an_unknown_gap_mark_is_refused_until_it_is_listed(read, refusal, cell, 
         *((name, 293.15) for name in ["T [K]", "T(K)", "T/K", "T in kelvin", "T, K", "T_K"]),
         *((name, 68) for name in ["T [°F]", "T °F", "T°F", "T_degF", "T (deg F)", "T [Â°F]", "T [℉]", "T_F"]),
         *((name, 20) for name in ["T", "T [ºC]", "K", "F", "T (centre)", "T_C", "T [?C]", "Sensor 1", "T_A"]),
+        *((name, 68) for name in ["Fahrenheit", "TempF", "T_degF_Avg", "T °F probe 1", "T (°F, type K)"]),
+        *((name, 20) for name in ["T (type K)", "T K-type", "Temp type K"]),
         ("T", "68 °F"),
     ],
 )
 def test_the_unit_of_the_file_is_used(read, name, cell):
     assert_allclose(read(column(cell, cell, name=name)).temperatures(2, "column"), 20)
+
+
+def test_a_unit_in_a_column_of_its_own(read, refusal):
+    text = "time,Value,Unit\n0,68,DEGREE F\n1,68,DEGREE F\n"
+    assert_allclose(read(text).temperatures("Value", "column"), 20)
+    assert "line 4: the unit changes" in refusal(text + "2,20,DEGREE C\n")
+
+
+def test_a_k_over_room_temperatures_is_settled_by_the_case(read, refusal):
+    text = column(77, 78, name="T1 (K)")
+    assert "data.temperature_unit" in refusal(text)
+    assert read(text, temperature_unit="C").temperatures(2, "column")[0] == 77
+    assert_allclose(read(text, temperature_unit="K").temperatures(2, "column")[0], -196.15)
 
 
 def test_a_letter_that_counts_sensors_is_no_unit(read):

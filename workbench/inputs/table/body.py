@@ -68,6 +68,8 @@ class _Sieve:
                 continue
             if line > last_line:
                 break
+            if self._source.delimiter is None:
+                cells += [""] * (shape.width - len(cells))  # a sheet's row is never cut off
             usual = len(cells) == shape.width and cells[0][:1] in _DIGITS
             if not usual and self._is_aside(row):
                 continue

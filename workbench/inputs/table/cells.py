@@ -29,7 +29,7 @@ def is_gap(cell: str) -> bool:
 
 def split_number(cell: str) -> tuple[str, str, str, str] | None:
     """A number as (sign, digits with their marks, exponent, unit), or None if the cell is not one."""
-    text = cell.strip()
+    text = cell.partition(" #")[0].strip().lstrip("'=").strip("'\"")  # '1.5 and ="1.5" keep a number as text
     if not text.isascii():
         text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text.replace("º", "°")))
     if text.startswith("(") and text.endswith(")"):  # negative, in a spreadsheet's accounting formats

@@ -14,6 +14,8 @@ from workbench.inputs.table.reading import HEAD_ROWS, MAX_ROWS, Reading, Row
 from workbench.inputs.text import PADDING, find_encoding
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+# A spreadsheet that expects the other separator pads the lines with it when it saves the file again.
+_PADDING = {",": ";", ";": ","}
 _MAX_LINE_LENGTH = 100_000
 _MAX_LINES_IN_A_CELL = 6
 _STRAY = re.compile(f"[{PADDING}\ufeff]")
@@ -29,10 +31,12 @@ class TextRows:
         self._content, self._reading = content, reading
         if max(content.count(b"\n"), content.count(b"\r")) > MAX_ROWS + HEAD_ROWS:
             raise reading.too_long()
-        self._encoding = _encoding(content, reading)
+        self._encoding, self._padding = _encoding(content, reading), ""
         skipped = (reading.data.first_line or reading.data.header_line or 1) - 1
         sample = list(islice(self._lines(), skipped, skipped + HEAD_ROWS))
         self.delimiter = reading.data.delimiter or _find_delimiter(sample)
+        if any(_unpadded(line, self.delimiter) != line.rstrip("\n") for line in sample):
+            self._padding = _PADDING[self.delimiter] + "\n"
         separator = _NAMES.get(self.delimiter, repr(self.delimiter))
         self.description = f"{self._encoding} text, columns separated by {separator}"
 
@@ -45,7 +49,8 @@ class TextRows:
             for cells in reader:
                 if reader.line_num >= line + _MAX_LINES_IN_A_CELL:
                     raise csv.Error
-                yield Row(line, cells)
+                # A spreadsheet that took a whole line for one cell may have put it in quotes.
+                yield Row(line, cells if len(cells) != 1 else _split(cells[0], self.delimiter))
                 line = reader.line_num + 1
         except csv.Error:
             problem = "a quotation mark is opened and not closed; remove it"
@@ -54,7 +59,8 @@ class TextRows:
     def other_splits(self, row: Row) -> list[list[str]]:
         """Other ways to split a header: its names may hold spaces, or be separated unlike the numbers."""
         text = next(islice(self._lines(), row.line - 1, None)).strip()
-        return [re.split(r"\s{2,}|\t", text), re.split(r"\s*[,;]\s*", text), split_words(text)]
+        wide = [name.strip('"') for name in re.split(r"\s{2,}|\t", text)]
+        return [wide, re.split(r"\s*[,;]\s*", text), split_words(text)]
 
     def _lines(self) -> Iterator[str]:
         stream = io.TextIOWrapper(io.BytesIO(self._content), self._encoding)
@@ -64,13 +70,21 @@ class TextRows:
             if len(line) > _MAX_LINE_LENGTH:
                 problem = f"is over {_MAX_LINE_LENGTH:,} characters long; save one row for each time"
                 raise self._reading.error(problem, self._reading.key("file"), number)
-            yield line
+            yield line.rstrip(self._padding) + "\n" if self._padding else line
 
 
 def split_words(line: str) -> list[str]:
     if not _NOT_PLAIN_WORDS.search(line):
         return line.split()
     return [in_quotes or word for in_quotes, word in _WORD.findall(line)]
+
+
+def _unpadded(line: str, delimiter: str) -> str:
+    return line.rstrip(_PADDING.get(delimiter, "") + "\n")
+
+
+def _split(text: str, delimiter: str) -> list[str]:
+    return next(csv.reader([text.replace("\n", " ")], delimiter=delimiter, skipinitialspace=True)) or [""]
 
 
 def _encoding(content: bytes, reading: Reading) -> str:
@@ -107,7 +121,8 @@ def _characters_in_values(lines: Iterable[str], mark: str) -> int:
         if mark == " ":
             cells = split_words(line)
         else:
-            cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+            cells = _split(_unpadded(line, mark), mark)
+            cells = cells if len(cells) != 1 else _split(cells[0], mark)
         if len(cells) > 1 and not is_comment(cells):
             total += sum(len("".join(cell.split())) for cell in cells[:50] if is_value(cell))
     return total

@@ -12,7 +12,14 @@ from workbench.inputs.table.cells import is_comment, is_gap, is_text, is_value, 
 from workbench.inputs.table.layout import Layout, Shape, Source
 from workbench.inputs.table.reading import Reading, Row, counted, quoted
 from workbench.inputs.table.stamps import split_stamp
-from workbench.inputs.table.units import fits_unit_row, folded, is_time_name, split_unit
+from workbench.inputs.table.units import (
+    fits_unit_row,
+    folded,
+    is_time_name,
+    is_unit,
+    split_unit,
+    temperature_unit_within,
+)
 from workbench.inputs.text import in_other_code_pages
 
 _MAX_HEADER_ROWS = 30
@@ -49,6 +56,18 @@ class Header:
                 return Unit(text, row.line, sure)
         return None
 
+    def temperature_unit(self, index: int) -> Unit | None:
+        """As `unit`, but it also looks inside the name."""
+        unit = self.unit(index)
+        within = temperature_unit_within(f"{self.name(index)} {_cell(self.units, index)}")
+        if self.names and within and not (unit and is_unit(unit.text)):
+            return Unit(within[0], self.names.line, within[1])
+        return unit
+
+    def remarks_in(self, layout: Layout) -> list[Row]:
+        """The titles and comments above the names."""
+        return [row for row in layout.preamble if not self.names or row.line < self.names.line]
+
     def wording(self, index: int) -> str:
         """All that the header says about a column."""
         return folded(" ".join(_cell(row, index) for row in [self.names, self.units, *self.others]))
@@ -84,7 +103,7 @@ def _cell(row: Row | None, index: int) -> str:
 
 
 def _squeezed(name: str) -> str:
-    return re.sub(r"[\s_\[\]()]", "", folded(name.replace("º", "°")))
+    return re.sub(r"[\s_\[\]()'\"]", "", folded(name.replace("º", "°")))
 
 
 def _stem(name: str) -> str:
@@ -151,16 +170,22 @@ def _stated_header(source: Source, layout: Layout, reading: Reading) -> Header:
 def _aligned(source: Source, row: Row, layout: Layout) -> Row:
     """The row without its comment mark, split so that it has a cell for each column if it can be."""
     width = layout.shape.width
+    if source.delimiter == "\t" and len(row.cells) > width and width == layout.shape.value_columns[-1] + 1:
+        filled = [cell for cell in row.cells if cell.strip()]  # extra tabs line names up with long numbers
+        if len(filled) == width == len(layout.shape.value_columns):
+            row = Row(row.line, filled)
     if source.delimiter != " " and (len(row.cells) == width or not is_comment(row.cells)):
         first = row.cells[0].strip()
         return Row(row.line, [uncommented(first) or first, *(cell.strip() for cell in row.cells[1:])])
-    splits = []
-    for cells in [row.cells, *source.other_splits(row)]:
+    clock = _clock_after_date(layout.first)
+    for cells in [*source.other_splits(row), row.cells]:
         first = uncommented(cells[0]).strip()
-        splits.append([cell.strip() for cell in ([first, *cells[1:]] if first else cells[1:])])
-    if (clock := _clock_after_date(layout.first)) is not None:  # one name may stand for both
-        splits += [[*cells[:clock], "", *cells[clock:]] for cells in splits]
-    return Row(row.line, next((cells for cells in splits if len(cells) == width), splits[0]))
+        cells = [cell.strip() for cell in ([first, *cells[1:]] if first else cells[1:])]
+        if clock is not None and len(cells) == width - 1 and not any(map(is_time_name, cells[clock:][:1])):
+            cells.insert(clock, "")  # one name stands for both
+        if len(cells) == width:
+            break
+    return Row(row.line, cells)
 
 
 def _clock_after_date(row: Row) -> int | None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from workbench.inputs.table.cells import is_comment, is_text, is_value
 from workbench.inputs.table.delimited import TextRows
-from workbench.inputs.table.reading import HEAD_ROWS, MAX_COLUMNS, Reading, Row, counted
+from workbench.inputs.table.reading import HEAD_ROWS, MAX_COLUMNS, Reading, Row, counted, quoted
 from workbench.inputs.table.workbook import SheetRows
 
 Source = TextRows | SheetRows
@@ -29,6 +29,11 @@ class Shape:
         if len(cells) < 2 or is_comment(cells) or not any(map(is_value, held)):
             return False
         return is_value(held[0]) or not any(map(is_text, held[:2]))
+
+    def is_setting(self, cells: list[str]) -> bool:
+        """A row of a logger's table of channels may lead with a number too."""
+        words = any(is_text(cells[k]) for k in self.value_columns if k < len(cells))
+        return words and sum(map(is_text, cells)) > self.width - len(self.value_columns) + 2
 
     def is_names(self, cells: list[str]) -> bool:
         words = sum(is_text(cells[k]) for k in self.value_columns if k < len(cells))
@@ -76,15 +81,17 @@ def _dialect(head: list[Row]) -> tuple[str, int | None]:
 
 
 def _usual_shape(rows: list[Row], reading: Reading) -> Shape:
+    last = rows[-1] if rows else None
     rows = [row for row in rows if len(row.cells) > 1 and not is_comment(row.cells)]
     kinds = [[is_value(cell) for cell in row.cells] for row in rows[:: len(rows) // 100 + 1]]
     numeric = [kind for kind in kinds if sum(kind) > 1]
     if not numeric and (reading.data.interval or reading.data.header_line or len(kinds) > 50):
         numeric = [kind for kind in kinds if any(kind)]
     if not numeric:
+        example = f", but rows such as {quoted(' '.join(last.cells))}" if last else ""
         raise reading.error(
-            "holds no rows of measurements (a time and at least one number); check the export, or set"
-            f" {reading.key('delimiter')} and {reading.key('first_line')}",
+            f"holds no rows of measurements (a time and at least one number){example}; check the export,"
+            f" or set {reading.key('delimiter')} and {reading.key('first_line')}",
             reading.key("file"),
         )
     width = Counter(len(kind) for kind in reversed(numeric)).most_common(1)[0][0]
@@ -94,7 +101,7 @@ def _usual_shape(rows: list[Row], reading: Reading) -> Shape:
 
 
 def _first_measurement(rows: list[Row], shape: Shape, reading: Reading, settled: bool) -> Row:
-    found = (k for k, row in enumerate(rows) if shape.is_data(row.cells))
+    found = (k for k, row in enumerate(rows) if shape.is_data(row.cells) and not shape.is_setting(row.cells))
     start = next(found, None)
     if start is None:
         raise reading.error(

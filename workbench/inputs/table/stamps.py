@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import functools
 import re
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from workbench.inputs.table.units import folded
@@ -20,6 +21,22 @@ _MONTH_NAMES = (
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
+_POINTED_CLOCK = re.compile(r"\s*([01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d(,\d+)?\s*", re.ASCII)
+_ZONE_NAME = re.compile(r"(?<=[\dM]) ?([A-Z]{3,4}|Uhr|h)$")
+_ZONE_HOURS = {
+    **dict.fromkeys(("CET", "MEZ", "BST", "WEST"), 1),
+    **dict.fromkeys(("CEST", "MESZ", "EET"), 2),
+    **{"WET": 0, "EEST": 3, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7},
+    **{"PDT": -7, "PST": -8},
+}
+# Other ways to write a stamp, each with its plain form.
+_RESPELLINGS: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
+    (re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)[ T_-]?(\d\d):?(\d\d):?(\d\d)(?!\d)"), r"\1-\2-\3 \4:\5:\6"),
+    (re.compile(r"^(\d+[-./]\d+[-./]\d+\.?)[ T_]+(\d\d?)([-.])(\d\d)\3(\d\d)(?!\d)"), r"\1 \2:\4:\5"),
+    (re.compile(r"^(\d+[-./]\d+[-./]\d+\.?) +(\d\d?)\.(\d\d)$"), r"\1 \2:\3"),
+    (re.compile(r"^(\d+) days?,? (\d\d?)(?=:)"), lambda found: str(24 * int(found[1]) + int(found[2]))),
+    (_ZONE_NAME, lambda found: _zone_as_offset(found)),
+]
 
 
 class Stamp(NamedTuple):
@@ -31,9 +48,35 @@ class Stamp(NamedTuple):
 
 def split_stamp(cell: str) -> Stamp | None:
     text = cell.strip().replace("\u202f", " ").replace("\xa0", " ")
-    found = _CLOCK.search(text) if len(text) < 80 else None
+    if not 3 <= len(text) < 80:
+        return None
+    if stamp := _split_plain(text):
+        return stamp
+    plain = text
+    for pattern, replacement in _RESPELLINGS:
+        plain = pattern.sub(replacement, plain)
+    return _split_plain(plain) if plain != text else None
+
+
+def with_colons(cells: Iterable[str], sample: list[str]) -> Iterable[str]:
+    """10.11.12 is a clock time in Finland and Denmark, and a date elsewhere. Its column tells which."""
+    pointed = [cell.strip() for cell in sample if _POINTED_CLOCK.fullmatch(cell)]
+    is_clock = len({cell.rpartition(".")[2] for cell in pointed}) > 2 or not all(map(date_readings, pointed))
+    if is_clock and 2 * len(pointed) > len(sample):
+        return (cell.replace(".", ":") for cell in cells)
+    return cells
+
+
+def _zone_as_offset(found: re.Match[str]) -> str:
+    if found[1] in _ZONE_HOURS:
+        return f" {_ZONE_HOURS[found[1]]:+03}:00"
+    return found[0] if found[1].isupper() else ""
+
+
+def _split_plain(text: str) -> Stamp | None:
+    found = _CLOCK.search(text)
     if not found:
-        return Stamp(text, None, None, "") if len(text) < 80 and date_readings(text) else None
+        return Stamp(text, None, None, "") if date_readings(text) else None
     date = f"{text[: found.start()].rstrip('T_-, ')} {text[found.end() :]}".strip()
     if text.startswith("-") or (date and not date_readings(date)):
         return None
@@ -51,7 +94,7 @@ def split_stamp(cell: str) -> Stamp | None:
 
 
 def is_stamp(cell: str) -> bool:
-    return split_stamp(cell) is not None
+    return split_stamp(cell) is not None or bool(_POINTED_CLOCK.fullmatch(cell))
 
 
 @functools.lru_cache(maxsize=4096)

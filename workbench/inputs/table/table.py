@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from workbench.inputs.files import StoredFile
@@ -11,12 +13,14 @@ from workbench.inputs.table.delimited import TextRows
 from workbench.inputs.table.header import Header, Unit, find_header
 from workbench.inputs.table.layout import Layout, Source, find_layout
 from workbench.inputs.table.numbers import GAP_NUMBERS, NumberReader
-from workbench.inputs.table.reading import Reading, counted
+from workbench.inputs.table.reading import Reading, counted, quoted
 from workbench.inputs.table.temperatures import GAP_TEMPERATURES, TemperatureColumn
 from workbench.inputs.table.times import TimeReader
+from workbench.inputs.table.units import folded, temperature_unit
 from workbench.inputs.table.workbook import SheetRows, is_workbook
 from workbench.score import Array
 
+_UNIT_NAME = re.compile("unit|unid|einheit|jedno")
 _CAMPBELL_GAPS = (-7999.0, 7999.0, -6999.0)  # a value beyond the range of the logger's number format
 
 
@@ -45,15 +49,18 @@ class Table:
 
     def column(self, ref: str | int, key: str) -> Array:
         """The numbers of the column that the case names at `key`, one for each time; NaN in gaps."""
-        label, values, unit = self._read(ref, key, ())
+        index = self._find(ref, key)
+        label, values, unit = self._read(index, key, ())
+        unit = unit or self._header.unit(index)
         self._note_column(label, values, f" {unit.text}" if unit and unit.sure else "")
         return values
 
     def temperatures(self, ref: str | int, key: str, unit: str | None = None) -> Array:
         """A column in °C. `unit` is what the key `unit` beside `key` says, if anything."""
-        label, values, written = self._read(ref, key, GAP_TEMPERATURES)
-        names = self._header.names
-        remarks = [row for row in self._layout.preamble if not names or row.line < names.line]
+        index = self._find(ref, key)
+        label, values, written = self._read(index, key, GAP_TEMPERATURES)
+        written = written or self._header.temperature_unit(index) or self._unit_beside(index, key)
+        remarks = self._header.remarks_in(self._layout)
         lines = self._body.lines[self._rows]
         column = TemperatureColumn(values, lines, label, written, remarks, self._reading, key)
         celsius, how = column.in_celsius(unit)
@@ -62,11 +69,28 @@ class Table:
 
     def unit(self, ref: str | int, key: str) -> str:
         """The unit that the header gives a column, as written; empty if it gives none."""
-        unit = self._header.unit(self._header.find(ref, key, self._body.width, self._reading))
+        unit = self._header.unit(self._find(ref, key))
         return unit.text if unit and unit.sure else ""
 
-    def _read(self, ref: str | int, key: str, gaps: tuple[float, ...]) -> tuple[str, Array, Unit | None]:
-        index = self._header.find(ref, key, self._body.width, self._reading)
+    def _find(self, ref: str | int, key: str) -> int:
+        return self._header.find(ref, key, self._body.width, self._reading)
+
+    def _unit_beside(self, index: int, key: str) -> Unit | None:
+        """Hand-held meters write the unit in every row, in a column of its own."""
+        for beside in (index + 1, index - 1):
+            first = self._body.cell(beside, 0) if 0 <= beside < self._body.width else ""
+            if not temperature_unit(first):
+                continue
+            for cell in dict.fromkeys(self._body.cells(beside)):
+                if temperature_unit(cell) not in (None, temperature_unit(first)):
+                    row = next(k for k, other in enumerate(self._body.cells(beside)) if other == cell)
+                    problem = f"the unit changes from {quoted(first)} to {quoted(cell)}; use one throughout"
+                    raise self._reading.error(problem, key, self._body.line(row))
+            named = _UNIT_NAME.match(folded(self._header.name(beside)))
+            return Unit(first.strip(), self._body.line(0), bool(named) or len(first.strip()) > 1)
+        return None
+
+    def _read(self, index: int, key: str, gaps: tuple[float, ...]) -> tuple[str, Array, Unit | None]:
         label = self._header.label(index)
         numbers = self._numbers.read(index, label, key)
         values = numbers.values[self._rows]
@@ -79,7 +103,7 @@ class Table:
         if missing.any():
             line = self._body.line(self._rows[np.argmax(missing)])
             self._reading.warn(f"dropped {counted(int(missing.sum()), 'gap')} in {label}", line)
-        return label, values, numbers.unit or self._header.unit(index)
+        return label, values, numbers.unit
 
     def _note_column(self, label: str, values: Array, unit: str) -> None:
         gaps = int(np.isnan(values).sum())

@@ -39,7 +39,7 @@ class TemperatureColumn:
     def in_celsius(self, own_unit: str | None) -> tuple[Array, str]:
         """The temperatures, and how they were read. `own_unit` is the case's word for this column alone."""
         unit, reason = self._unit(own_unit)
-        if unit == "K" and (abs(self._first) < 1 or _RISE.search(self.label)):
+        if unit == "K" and self._is_rise():
             self.reading.warn(f"{self.label} is read as a rise in K, so its initial temperature is 0")
             return self.values, "a rise in K"
         celsius = {"C": self.values, "K": self.values - _ZERO_CELSIUS, "F": (self.values - 32) / 1.8}[unit]
@@ -64,7 +64,12 @@ class TemperatureColumn:
         stated = temperature_unit(own_unit or self.reading.data.temperature_unit or "")
         written = self.written
         own = temperature_unit(written.text) if written else None
-        if stated and written and written.sure and own and own != stated:
+        if written and own == "K" and stated != "K" and self._is_too_cold_for_kelvin():
+            if stated is None:
+                problem = f"{self.label} starts at {self._first:g}, which may be kelvin, a rise, or °C from a"
+                remedy = 'type K thermocouple; set this key to "K", or to "C" to take it as it is'
+                raise self.reading.error(f"{problem} {remedy}", self._unit_key, written.line)
+        elif stated and written and written.sure and own and own != stated:
             key = f"{self.key.rpartition('.')[0]}.unit".lstrip(".") if own_unit else self._unit_key
             problem = f"{self.label} is in {_SYMBOLS[own]}, but the case says {_SYMBOLS[stated]}"
             raise self.reading.error(f"{problem}; correct or remove this key", key, written.line)
@@ -72,7 +77,8 @@ class TemperatureColumn:
             return stated, "as the case says"
         if written and own:
             if not written.sure and own != "C":
-                self._doubt_suffix(own, written.line)
+                problem = f"{self.label} is taken to be in {_SYMBOLS[own]} by a letter alone"
+                self.reading.warn(f"{problem}; if it is not, set {self._unit_key}", written.line)
             return own, "as the file says"
         if written and written.sure and is_unit(written.text) and not written.text.isdigit():
             problem = f"{self.label} is in {quoted(written.text)}, not a temperature; name another column"
@@ -80,12 +86,11 @@ class TemperatureColumn:
         self._doubt_celsius()
         return "C", "assumed"
 
-    def _doubt_suffix(self, unit: str, line: int) -> None:
-        if unit == "K" and 1 <= abs(self._first) < _COLDEST_USUAL_KELVIN:
-            problem = f"{self.label} may be in kelvin, or in °C from a type K thermocouple"
-            raise self.reading.error(f'{problem}; set this key to "K" or "C"', self._unit_key, line)
-        doubt = f"if it is not, set {self._unit_key}"
-        self.reading.warn(f"{self.label} is taken to be in {_SYMBOLS[unit]} by its name; {doubt}", line)
+    def _is_rise(self) -> bool:
+        return abs(self._first) < 1 or bool(_RISE.search(self.label))
+
+    def _is_too_cold_for_kelvin(self) -> bool:
+        return self._first < _COLDEST_USUAL_KELVIN and not self._is_rise()
 
     def _doubt_celsius(self) -> None:
         for row in self.preamble:

@@ -12,17 +12,15 @@ from workbench.errors import InputError
 from workbench.inputs.table.body import Body
 from workbench.inputs.table.cells import split_number
 from workbench.inputs.table.dates import Calendar, Stamps, read_stamps
-from workbench.inputs.table.header import Header, Unit
+from workbench.inputs.table.header import Header
 from workbench.inputs.table.layout import Layout
 from workbench.inputs.table.numbers import NumberReader
-from workbench.inputs.table.reading import Reading, counted, quoted
-from workbench.inputs.table.stamps import is_stamp
-from workbench.inputs.table.summer_time import DAY
-from workbench.inputs.table.units import SECONDS, is_time_name, is_unit, time_unit
+from workbench.inputs.table.reading import HEAD_ROWS, Reading, counted, quoted
+from workbench.inputs.table.stamps import is_stamp, with_colons
+from workbench.inputs.table.time_unit import TimeColumn, is_calendar_time
+from workbench.inputs.table.units import SECONDS, is_time_name, time_unit
 from workbench.score import Array
 
-_SERIAL_DAYS = (30_000, 80_000)  # a spreadsheet's dates from 1982 to 2119
-_COMPUTER_SECONDS = (5e8, 5e9)  # since 1970, or since 1904 as LabVIEW counts
 _MAX_SHARE_REPEATED = 0.02
 
 
@@ -82,6 +80,7 @@ class TimeReader:
             return columns[:1]
         if not named:
             problem = "no column is named like a time; set this key to its header or number"
+            problem += f", or {self.reading.key('interval')} to the seconds between rows"
             raise self.reading.error(problem, self._key, self.header.names.line)
         return named[:1]
 
@@ -94,7 +93,8 @@ class TimeReader:
             problem = f"{quoted(cell)} in {self.header.label(index)} is not a date or time; correct it"
             return self.reading.error(problem, self._key, self.body.line(row))
 
-        return read_stamps(self.body.cells(index), self.numbers.is_gap, refuse)
+        cells = with_colons(self.body.cells(index), list(islice(self.body.cells(index), HEAD_ROWS)))
+        return read_stamps(cells, self.numbers.is_gap, refuse)
 
     def _from_stamps(self, columns: list[int]) -> Array:
         parts = {index: self._stamps(index) for index in columns}
@@ -130,16 +130,16 @@ class TimeReader:
         values, known = numbers.values, numbers.values[~np.isnan(numbers.values)]
         if not len(known):
             return values
-        unit = self._stated_unit(index, numbers.unit or self.header.unit(index)) or self._bare_unit(
-            known, label
-        )
+        remarks = self.header.remarks_in(self.layout)
+        column = TimeColumn(known, self.body.line(0), index, self.header, remarks, self.reading)
+        unit, reason = column.unit(numbers.unit)
         if self.reading.data.start is not None:
             start, counting = self._numeric_start(), f", counted from {self.reading.data.start}"
-        elif _is_calendar_time(known.min(), unit):
+        elif is_calendar_time(known.min(), unit):
             start, counting = known.min(), ", a date counted from the first row"
         else:
             start, counting = 0.0, ""
-        self.reading.note(f"time: {label} in {unit}{counting}")
+        self.reading.note(f"time: {label} in {unit} ({reason}){counting}")
         return (values - start) * SECONDS[unit]
 
     def _numeric_start(self) -> float:
@@ -149,43 +149,6 @@ class TimeReader:
                 "has numbers for times; make this a number too", self.reading.key("start")
             )
         return start
-
-    def _stated_unit(self, index: int, written: Unit | None) -> str | None:
-        stated, key, label = (
-            self.reading.data.time_unit,
-            self.reading.key("time_unit"),
-            self.header.label(index),
-        )
-        name = self.header.name(index)
-        own = time_unit(written.text if written else name if len(name) > 2 else "")
-        line = written.line if written else self.header.names.line if self.header.names else None
-        if own and stated and own != stated and (written is None or written.sure):
-            problem = f"{label} is in {own}, but the case says {stated}; correct or remove this key"
-            raise self.reading.error(problem, key, line)
-        if written and written.sure and not (own or stated) and written.text.upper() not in ("TS", "RN"):
-            remedy = "name the time column" if is_unit(written.text) else "say what its unit is"
-            problem = f"{label} is in {quoted(written.text)}, which is no known unit of time; {remedy}"
-            raise self.reading.error(f"{problem} ({self._key}, {key})", key, line)
-        return stated or own
-
-    def _bare_unit(self, values: Array, label: str) -> str:
-        """Seconds, unless the numbers look like a spreadsheet's days or a computer's milliseconds."""
-        first, key = float(values.min()), self.reading.key("time_unit")
-        step = float(np.median(np.abs(np.diff(values)))) if len(values) > 1 else 1.0
-        serial = _is_calendar_time(first, "d") and step < 0.05
-        day_fraction = (
-            0 <= first < 1 and step < 1e-3 and _is_whole(step * DAY * 10) and not _is_whole(step * 1e6)
-        )
-        if serial or day_fraction:
-            problem = f'{label} may hold a spreadsheet\'s days or seconds; set this key to "d" or "s"'
-            raise self.reading.error(problem, key, self.body.line(0))
-        if _is_calendar_time(first, "ms"):
-            self.reading.warn(f"{label} is read as milliseconds since 1970; if it is not, set {key}")
-            return "ms"
-        if first > _COMPUTER_SECONDS[1]:
-            problem = f"{first:.0f} in {label} is too large for seconds; write dates like 2024-03-01 12:00:00"
-            raise self.reading.error(f"{problem}, or set this key", key, self.body.line(0))
-        return "s"
 
     def _in_order(self, seconds: Array, index: int) -> tuple[Array, NDArray[np.intp]]:
         rows = np.flatnonzero(~np.isnan(seconds))
@@ -227,13 +190,3 @@ class TimeReader:
 
 def _is_date(stamps: Stamps) -> bool:
     return bool(stamps.dates) and not np.nan_to_num(stamps.clocks).any()
-
-
-def _is_whole(number: float) -> bool:
-    return round(number) > 0 and abs(number - round(number)) < 1e-3 * min(number, 10)
-
-
-def _is_calendar_time(first: float, unit: str) -> bool:
-    if unit == "d":
-        return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1]
-    return _COMPUTER_SECONDS[0] < first * SECONDS[unit] < _COMPUTER_SECONDS[1]

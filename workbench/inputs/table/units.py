@@ -10,10 +10,10 @@ SECONDS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 864
 _TIME_UNITS = {
     "µs": "[μu]s(ec)?|microseconds?",
     "ms": "ms(ec)?|millis(econds?)?",
-    "s": r"s|se[ck]s?|seconde?s?|sekund[eya]?n?|ss",
-    "min": "mins?|minut[eya]?[sn]?",
-    "h": "h|hrs?|hours?|hod(iny?)?|std|stunden?|heures?|godz",
-    "d": "d|days?|tage?|dny|jours?",
+    "s": "s|se[ckg]s?|second[ei]?[sn]?|sekund[eya]?[nr]?|segundos?|ss|mp",
+    "min": "mins?|minut[eyaio]?[sn]?|minutt?er|mn|perc",
+    "h": "h|hrs?|hours?|hod(iny?)?|std|stunden?|heures?|godz(iny?)?|horas?|ore|óra|uur|uren|timmar",
+    "d": "d|days?|tage?|dn[yi]|jours?|d[ií]as|giorni|dagen",
 }
 # Whatever a wrong code page has made of the degree sign counts as one.
 _DEGREE = r"(?:(?:deg(?:rees?)?|grad|o|[^\x00-\x7f]{1,3}|\?)[\s._]*)?"
@@ -24,10 +24,12 @@ _OTHER_UNITS = re.compile(
 _FORMAT = re.compile(r"([dmyhs]{1,4}[-./: t]+)+[dmyhs]{1,4}([.,][0fs]+)?")
 _TIME_NAME = re.compile(
     r"(?<![a-z])(time(stamp)?|date(time)?|elapsed|(uhr)?zeit(stempel)?|datum|cas|czas|temps|tiempo|tempo"
-    r"|tijd|ido|x_value|seconds|minutes|hours)(?![a-z])"
+    r"|tijd|tid|aika|ido|x value|seconds|minutes|hours)(?![a-z])"
 )
 _BRACKETED = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
-_LAST_WORD = re.compile(r"(.*?)(\s*[/,]\s*|\s+in\s+|[\s_.-]+|(?=[°º℃℉]))((?:deg\w*[\s_])?[^\s_/,.-]+)\.?")
+_LAST_WORD = re.compile(r"(.*?)(\s*[/,]\s*|\s+in\s+|[\s_.-]+|(?=[°º℃℉]))((?:deg\w*[\s_])?[^\s_/,.)-]+)\.?")
+_THERMOCOUPLE = re.compile(r"(?i)(?<![a-z])(typ[eu]?|tipo)[\s_-]*k(?![a-z])|(?<![a-z])k[\s_-]*typ[eu]?")
+_SPELT_TEMPERATURE = re.compile(r"(?i)(?:[°º]|\bdeg(?:rees?)?) ?[cfk]\b|[℃℉]|celsius|fahrenheit|kelvin")
 
 
 def folded(text: str) -> str:
@@ -51,6 +53,27 @@ def temperature_unit(text: str) -> str | None:
     return None
 
 
+def time_unit_within(name: str) -> str | None:
+    """The one unit among the words of a name such as ElapsedMinutes."""
+    if re.search(r"\b[x×]?10+ ?[^\W\d]", name):  # a multiple of the unit
+        return None
+    units = {time_unit(word) for word in re.findall(r"[^\W\d]{2,}", _worded(name))} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def temperature_unit_within(name: str) -> tuple[str, bool] | None:
+    """The unit in a name such as T_degF_Avg, and whether it is sure, as that of TempF is not."""
+    words = _worded(name)
+    if spelt := _SPELT_TEMPERATURE.search(words):
+        return spelt[0], True
+    lone = re.search(r"(?i:temp\w*) ([FK])\b", _THERMOCOUPLE.sub("", words))
+    return (lone[1], False) if lone else None
+
+
+def _worded(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
+
+
 def is_unit(text: str) -> bool:
     return bool(time_unit(text) or temperature_unit(text) or _OTHER_UNITS.fullmatch(_bare(text)))
 
@@ -60,14 +83,14 @@ def fits_unit_row(cell: str) -> bool:
 
 
 def is_time_name(name: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     stem, unit, _ = split_unit(name)
     short = stem.lower() == "t" and (time_unit(unit) or (stem == "t" and not temperature_unit(unit)))
-    return bool(short or _TIME_NAME.search(folded(spaced)))
+    return bool(short or _TIME_NAME.search(folded(_worded(name))))
 
 
 def split_unit(name: str) -> tuple[str, str, bool]:
     """A header as (stem, unit, sure). The K of `T_K` is not sure: it may be a thermocouple's type."""
+    name = _THERMOCOUPLE.sub("", name).strip()
     for group in reversed(list(_BRACKETED.finditer(name))):
         if group[0].startswith("[") or fits_unit_row(group[1]):
             return (name[: group.start()] + name[group.end() :]).strip(), group[1].strip(), True
