@@ -44,7 +44,7 @@ def report(
     blocks += provenance_blocks(
         header.created, run.versions, (case.text, case.differences()) if case else None
     )
-    title = (case.document.get("title") or case.path) if case else history.name
+    title = (case.document.get("title") or case.path) if case else run.result.get("title", history.name)
     write_report(
         title, blocks, run.result["warnings"], out or history.with_suffix(".html"), export, overwrite
     )

@@ -7,7 +7,7 @@ import math
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from workbench.cli.shared import say
 from workbench.run.recorder import Evaluation, Recorder
@@ -16,7 +16,8 @@ _LOG_EVERY = 30.0  # s between lines, when standard error is a file
 
 
 class Progress(Recorder):
-    def __init__(self, maximize: bool, logging: bool) -> None:
+    def __init__(self, maximize: bool, logging: bool, describe: Callable[[], str] | None) -> None:
+        self._describe = describe or self._tally
         self.stop_asked = False
         self._sign = -1.0 if maximize else 1.0
         self._count = self._failures = 0
@@ -35,15 +36,18 @@ class Progress(Recorder):
             say(self.__rich__())
 
     def __rich__(self) -> str:
+        return f"{self._describe()}, {time.monotonic() - self._began:.0f} s"
+
+    def _tally(self) -> str:
         best = f", best cost {self._sign * self._best:.6g}" if math.isfinite(self._best) else ""
         failed = f", {self._failures} failed" if self._failures else ""
-        return f"{self._count} evaluations{failed}{best}, {time.monotonic() - self._began:.0f} s"
+        return f"{self._count} evaluations{failed}{best}"
 
 
 @contextlib.contextmanager
-def watching(maximize: bool) -> Iterator[Progress]:
+def watching(maximize: bool, describe: Callable[[], str] | None = None) -> Iterator[Progress]:
     """A live line on a terminal, or a line now and then in a log. SIGTERM acts as Ctrl-C does."""
-    progress = Progress(maximize, logging=not sys.stderr.isatty())
+    progress = Progress(maximize, not sys.stderr.isatty(), describe)
 
     def stop(number: int, frame: object) -> None:
         progress.stop_asked = True

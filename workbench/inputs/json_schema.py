@@ -10,9 +10,8 @@ from pydantic.json_schema import models_json_schema
 from workbench.inputs.unknowns import Choice, Link, Range
 
 _SETTINGS = ("Range", "Choice", "Link", "OptimizerSection", "ClusterSection")  # take plain values only
-_FORMS = {"number": ("Range", "Choice", "Link")} | dict.fromkeys(
-    ("string", "integer", "boolean"), ("Choice", "Link")
-)
+_FORMS = {"UnknownNumber": ("Range", "Choice", "Link"), "UnknownValue": ("Choice", "Link")}
+_UNKNOWN = {"number": "UnknownNumber"} | dict.fromkeys(("string", "integer", "boolean"), "UnknownValue")
 
 
 def case_schema(schemas: dict[str, type[BaseModel]]) -> dict[str, Any]:
@@ -34,7 +33,8 @@ def case_schema(schemas: dict[str, type[BaseModel]]) -> dict[str, Any]:
         "definitions": {
             name: definition if name in _SETTINGS else _with_unknowns(definition)
             for name, definition in whole["$defs"].items()
-        },
+        }
+        | {name: {"anyOf": [_reference(form) for form in forms]} for name, forms in _FORMS.items()},
     }
 
 
@@ -43,10 +43,17 @@ def _with_unknowns(node: Any) -> Any:
         return [_with_unknowns(item) for item in node]
     if not isinstance(node, dict):
         return node
-    if isinstance(node.get("type"), str) and node["type"] in _FORMS:
+    if isinstance(node.get("type"), str) and node["type"] in _UNKNOWN:
         notes = {key: node[key] for key in ("description", "default", "unit") if key in node}
         value = {key: item for key, item in node.items() if key not in (*notes, "title")}
-        return notes | {
-            "anyOf": [value, *({"$ref": f"#/definitions/{form}"} for form in _FORMS[node["type"]])]
-        }
-    return {key: item if key == "default" else _with_unknowns(item) for key, item in node.items()}
+        return notes | {"anyOf": [value, _reference(_UNKNOWN[node["type"]])]}
+    # No key is required of the file itself: an experiment or `--set` may give it.
+    return {
+        key: item if key == "default" else _with_unknowns(item)
+        for key, item in node.items()
+        if key != "required"
+    }
+
+
+def _reference(definition: str) -> dict[str, str]:
+    return {"$ref": f"#/definitions/{definition}"}

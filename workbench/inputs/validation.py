@@ -52,11 +52,24 @@ def _explain(schema: type[BaseModel], document: Document, faults: list[ErrorDeta
         return InputError(cause.problem, ".".join(part for part in (key, cause.key) if part))
     if fault["type"] not in _LIMITS:
         return InputError(fault["msg"].removeprefix("Value error, "), key)
+    if isinstance(table := fault["input"], dict) and table.keys() & {"start", "min", "max"}:
+        return _half_an_unknown(table, key)
     rivals = [f for f in faults if _is_mismatch(f) and _route(document, f) == route]
     wanted = [_LIMITS[f["type"]].format(**f.get("ctx", {})) for f in rivals if f["type"] in _LIMITS]
     if not _is_mismatch(fault):
         wanted = [_LIMITS[fault["type"]].format(**context)]
     return InputError(f"is {_shown(fault['input'])}; it must be {' or '.join(dict.fromkeys(wanted))}", key)
+
+
+def _half_an_unknown(table: Document, key: str) -> InputError:
+    known = ["start", "min", "max", "unit"]
+    if stray := [name for name in table if name not in known]:
+        return InputError(f"unknown key; {suggest(stray[0], known)}", f"{key}.{stray[0]}")
+    if "start" not in table:
+        return InputError(
+            "is missing; write an unknown as { start = ..., min = ..., max = ... }", f"{key}.start"
+        )
+    return InputError("cannot be an unknown; give it a plain value", key)
 
 
 def _is_mismatch(fault: ErrorDetails) -> bool:

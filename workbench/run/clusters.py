@@ -12,6 +12,7 @@ from pathlib import Path
 
 import dask
 from distributed import Client, LocalCluster
+from distributed.utils import get_mp_context
 
 from workbench import __version__
 from workbench.errors import InputError
@@ -28,6 +29,8 @@ _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.worker-ttl": None,  # a long evaluation may hold the interpreter's lock
 }
+# A terminal sends Ctrl-C to the workers too. The main process alone acts on it, and stops them in order.
+_DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 def quieten_dask() -> None:
@@ -41,6 +44,7 @@ def local_client(workers: int) -> Iterator[Client]:
     """One process and one thread a worker, on loopback, with keys that no other user of the machine has."""
     with (
         dask.config.set(_LOCAL_SETTINGS),
+        _sharing_imports(),
         tempfile.TemporaryDirectory(prefix="workbench-", ignore_cleanup_errors=True) as scratch,
         dask.config.set(temporary_directory=scratch),
         LocalCluster(
@@ -52,12 +56,23 @@ def local_client(workers: int) -> Iterator[Client]:
             worker_dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
             security=True,
+            preload=[_DEAF_TO_CTRL_C],
             silence_logs=logging.CRITICAL + 1,
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         client.wait_for_workers(workers)
         yield client
+
+
+@contextlib.contextmanager
+def _sharing_imports() -> Iterator[None]:
+    """The process that workers are forked from imports the model once for all of them."""
+    ours = [name for name in sys.modules if name.startswith(("workbench.models", "workbench.problem"))]
+    libraries = [name for name in ("pvlib", "scipy.optimize") if name in sys.modules]
+    if (context := get_mp_context()).get_start_method() == "forkserver":
+        context.set_forkserver_preload(["workbench.run.worker", "pandas", *libraries, *ours])
+    yield
 
 
 @contextlib.contextmanager

@@ -31,7 +31,7 @@ def starts_of(problem: Problem) -> list[Array]:
     if count > MAX_SEARCHES:
         problem_text = f"choices times starts make {count} searches, over the limit of {MAX_SEARCHES}"
         raise InputError(f"{problem_text}; use fewer", "optimizer.starts", problem.case.path)
-    spread = spread_starts(problem.start, problem.bounds, settings.starts, settings.seed)
+    spread = spread_starts(problem.start, problem.bounds, settings.starts, settings.seed, settings.method)
     starts: list[Array] = []
     for combination in itertools.product(*options):
         spread[:, chosen] = combination

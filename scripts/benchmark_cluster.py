@@ -1,0 +1,117 @@
+"""What workers gain. Name the parts to run, or none for all: overhead, one, many, house, choice."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from timing import CASES, timed_search
+
+from workbench.run.objective import FunctionObjective
+
+PAUSE = 0.2  # s; a cost that sleeps lets two cores stand for many
+COST = f"""
+import time
+def cost(**x):
+    time.sleep({PAUSE})
+    x = list(x.values())
+    return sum(100 * (b - a * a) ** 2 + (1 - a) ** 2 for a, b in zip(x, x[1:]))
+"""
+
+
+def sleeping_case(folder: Path) -> Path:
+    """Rosenbrock's function of four unknowns."""
+    (folder / "cost.py").write_text(COST)
+    rows = [f"x{k} = {{ start = {x}, min = -3, max = 3 }}" for k, x in enumerate([-1.2, 1, -1.2, 1])]
+    lines = ['model = "python"', 'function = "cost.py:cost"', "[parameters]", *rows]
+    (folder / "case.toml").write_text("\n".join(lines))
+    return folder / "case.toml"
+
+
+def overhead(_: Path) -> None:
+    from workbench.run.clusters import local_client, quieten_dask
+    from workbench.run.dask_pool import DaskPool
+
+    quieten_dask()
+    began, objective = time.perf_counter(), FunctionObjective(np.sum)
+    with local_client(2) as client, DaskPool(client) as pool:
+        pool.scores(objective, np.zeros((2, 4)))
+        started = time.perf_counter()
+        for _trip in range(200):
+            pool.scores(objective, np.zeros((1, 4)))
+        tripped = time.perf_counter()
+        client.gather([client.submit(abs, k) for k in range(2000)])
+        tasked = time.perf_counter()
+        pool.scores(objective, np.zeros((100_000, 4)))
+        chunked = time.perf_counter()
+    print(f"Start and stop of 2 workers: {started - began + time.perf_counter() - chunked:.1f} s")
+    print(f"Round trip: {(tripped - started) / 200 * 1e3:.1f} ms")
+    print(f"One task of many: {(tasked - tripped) / 2000 * 1e3:.1f} ms")
+    print(f"One cheap evaluation of many, in chunks: {(chunked - tasked) / 1e5 * 1e3:.3f} ms")
+
+
+def one(case: Path) -> None:
+    loose = ("--set", "optimizer.xtol=1e-4", "--set", "optimizer.ftol=1e-4")
+    for method in ([], ["--method", "snms"]):
+        (slow, serial), (fast, eager) = (
+            timed_search("design", case, *method, *loose, "--workers", n) for n in (1, 4)
+        )
+        assert serial["parameters"] == eager["parameters"]
+        print(
+            f"One run of {serial['method']}: {slow:.1f} s on 1 worker ({serial['evaluations']} evaluations), "
+            f"{fast:.1f} s on 4 ({eager['evaluations']}): {slow / fast:.2f} times faster (target 1.5)"
+        )
+
+
+def many(case: Path) -> None:
+    seconds, result = timed_search("design", case, "--starts", 32, "--max-evals", 4800, "--workers", 16)
+    ideal = result["evaluations"] * PAUSE / 16
+    print(
+        f"32 starts on 16 workers: {result['evaluations']} evaluations in {seconds:.1f} s, "
+        f"{ideal / seconds:.0%} efficient, start-up included (target 80%)"
+    )
+
+
+def house(_: Path) -> None:
+    command = ("design", CASES / "house.toml", "--starts", 8, "--max-evals", 2400, "--workers")
+    slow, fast = (timed_search(*command, workers)[0] for workers in (1, 2))
+    print(
+        f"House, 8 starts: {slow:.1f} s on 1 worker, {fast:.1f} s on 2: "
+        f"{slow / fast:.2f} times faster (target 1.6)"
+    )
+
+
+def choice(_: Path) -> None:
+    for command, name, *options in (
+        ("identify", "hotwire"),
+        ("identify", "hotplate"),
+        ("identify", "hotball"),
+        ("identify", "refractory"),
+        ("design", "coldstore"),
+        ("design", "house"),
+        ("design", "house", "--starts", "4", "--max-evals", "1200"),
+    ):
+        run = (command, CASES / f"{name}.toml", *options)
+        timed_search("simulate", run[1])  # compiles, if need be
+        here, there = (timed_search(*run, "--workers", workers)[0] for workers in (0, 2))
+        chosen, result = timed_search(*run)
+        print(
+            f"{' '.join([name, *options])}: {here:.1f} s in the process, {there:.1f} s on Dask, "
+            f"{chosen:.1f} s left to itself ({result['placement']}): "
+            f"{chosen / min(here, there):.2f} times the better (target 1.2)"
+        )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (overhead, one, many, house, choice)}
+    with tempfile.TemporaryDirectory() as folder:
+        case = sleeping_case(Path(folder))
+        for name in sys.argv[1:] or parts:
+            parts[name](case)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Sets up .venv beside this folder if need be, and then runs in it.
+
+python3 scripts/run.py identify cases/hotwire.toml    any workbench command
+python3 scripts/run.py test                           the tests; further arguments go to pytest
+python3 scripts/run.py lint                           ruff and mypy
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(for_tests: bool) -> None:
+    """Once, and again when pyproject.toml changes or the folder has moved."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    stamps = [ENVIRONMENT / "installed-for-tests", *([] if for_tests else [ENVIRONMENT / "installed"])]
+    if PYTHON.exists() and any(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
+        return
+    print(f"Installing into {ENVIRONMENT}; this takes a minute or two, once.", file=sys.stderr)
+    if subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT], stdout=sys.stderr):
+        sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    if subprocess.call([*pip, ".[test]" if for_tests else "."], cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed; pip says why above.")
+    stamps[-1].write_text(wanted)
+
+
+def module(*arguments: str, folder: Path | None = None) -> int:
+    child = subprocess.Popen([str(PYTHON), "-m", *arguments], cwd=folder)
+    signal.signal(signal.SIGINT, lambda *_: None)  # the terminal sends Ctrl-C to the child too
+    signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+    return child.wait()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this runs before pip can say so
+        sys.exit(f"workbench needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    first = arguments[0] if arguments else ""
+    install(for_tests=first in ("test", "lint"))
+    if first == "test":
+        workers = str(min(4, os.cpu_count() or 1))
+        return module("pytest", "-q", "-n", workers, "--dist", "worksteal", *arguments[1:], folder=ROOT)
+    if first == "lint":
+        checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)]
+        return max(module(*check, folder=ROOT) for check in checks)
+    return module("workbench", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,41 @@
+import pytest
+from user_cases import calls, stored, write_case
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "reason"),
+    [
+        ("raise", ["--workers", 0], "ZeroDivisionError: no mesh here"),
+        ("nan", ["--workers", 0], "NaN"),
+        ("hang", ["--workers", 0, "--set", "optimizer.timeout=1.5"], "timed out after 1.5 s"),
+        ("crash", ["--workers", 0, "--set", "optimizer.timeout=60"], "signal 9"),
+        ("hang", ["--workers", 2, "--set", "optimizer.timeout=1.5"], "timed out after 1.5 s"),
+        ("crash", ["--workers", 2], "signal 9"),
+    ],
+)
+def test_a_failed_evaluation_is_stored_and_the_search_goes_on(fault, options, reason, run_cli, tmp_path):
+    case = write_case(tmp_path, fault=fault)
+    result = run_cli(
+        "design", case, "--method", "snms", "--set", "optimizer.xtol=1e-4", *options, "--json"
+    ).json
+    assert result["status"] == "converged" and result["cost"] == pytest.approx(0.01, abs=1e-6)
+    status, reasons = stored(result["history"], "evaluations/status", "evaluations/reason")
+    assert (status == b"failed").sum() == result["failures"] > 0
+    assert all(reason in text.decode() for text in reasons[status == b"failed"])
+    assert reason in result["warnings"][0]
+
+
+@pytest.mark.parametrize("method", ["cq", "snms", "bfgs", "gbnm"])
+def test_a_run_in_which_everything_fails_stops_early_with_the_first_error(method, run_cli, tmp_path):
+    finished = run_cli("design", write_case(tmp_path, fault="raise always"), "--method", method)
+    assert finished.status == 1 and "ZeroDivisionError: no mesh here" in finished.out
+    assert len(calls(tmp_path)) < 60
+
+
+def test_what_a_cost_prints_stays_out_of_the_json(run_cli, tmp_path):
+    case = write_case(tmp_path)
+    source = tmp_path / "cost.py"
+    source.write_text(
+        source.read_text().replace("    time.sleep(pause)", "    print('a'); os.write(1, b'b')")
+    )
+    assert run_cli("design", case, "--max-evals", 5, "--json").json["evaluations"] == 5
