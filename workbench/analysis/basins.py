@@ -151,7 +151,7 @@ class Basins:
             "method": self._contender.label,
             "cost": best.cost,
             "evaluations": sum(run.outcome.evaluations for run in runs),
-            "parameters": self._subject.parameters(best.x),
+            "parameters": self._subject.parameters(best),
         }
 
     def _warnings(self, runs: list[Run], lost: np.ndarray, minima: int) -> list[str]:
@@ -168,7 +168,7 @@ class Basins:
         if self._minima is None and minima > _MANY:
             warnings.append(
                 f"the searches ended at {minima} different points; if their costs are alike, "
-                "the cost has a level valley and does not determine both unknowns"
+                "the cost has a level valley or a kink on which the method stops"
             )
         return warnings
 

@@ -104,10 +104,13 @@ def _axes(subject: Subject, names: list[str] | None) -> list[int]:
         raise InputError(f"a map needs two unknowns and the case has one; {remedy}", file=subject.name)
     if names is None:
         return subject.free[:2]
+    axes = []
     for name in names:
-        if name not in free:
-            problem = f"'{name}' is not an unknown with a range; {suggest(name, free)}"
+        meant = [name] if name in free else [key for key in free if key.endswith(f".{name}")]
+        if len(meant) != 1:
+            problem = f"'{name}' does not name one unknown with a range; {suggest(name, meant or free)}"
             raise InputError(problem, "--unknowns", subject.name)
-    if len(names) != 2 or names[0] == names[1]:
+        axes.append(free[meant[0]])
+    if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"give two different ones of {', '.join(free)}, with a comma between", "--unknowns")
-    return [free[name] for name in names]
+    return axes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import product
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,7 @@ class Comparison:
                 start, method = divmod(k, width)
                 # A method may move its start, away from a bound; all are judged from the same height.
                 first = max((v[0] for v in values[start * width :][:width] if len(v)), default=math.inf)
-                gaps = np.maximum(values[k] - least, 0) / max(first - least, np.finfo(float).tiny)
+                gaps = np.maximum(values[k] - least, 0) / (first - least if first > least else 1.0)
                 reached = np.flatnonzero(gaps <= self._tolerance)
                 label, gain = self._contenders[method].label, int(reached[0]) if len(reached) else None
                 judged.append(_Judged(subject, label, start, run, gaps, gain))
@@ -96,14 +97,15 @@ class Comparison:
         best = min(sure or judged, key=_Judged.rank)
         outcome = best.run.outcome
         verdict = {"status": outcome.status, "message": outcome.message, "method": best.label}
-        return verdict | {"cost": outcome.cost, **totals, "parameters": best.subject.parameters(outcome.x)}
+        return verdict | {"cost": outcome.cost, **totals, "parameters": best.subject.parameters(outcome)}
 
     def _on_one_problem(self, own: list[_Judged]) -> dict[str, Any]:
         best = min(own, key=_Judged.rank).as_json()
-        needs = np.array([run.needs() for run in own])
-        evaluations, rounds = np.sort(needs, axis=0)[(len(own) - 1) // 2]  # what half of the starts need
+        needs = [run.needs() for run in own if run.gain is not None]
+        evaluations, rounds = map(median_low, zip(*needs, strict=True)) if needs else (math.inf, math.inf)
         return {key: best[key] for key in ("status", "cost", "values")} | {
-            "solved": sum(run.gain is not None for run in own),
+            "worst_cost": max(own, key=_Judged.rank).run.outcome.cost,
+            "solved": len(needs),
             "evaluations_to_solve": _whole(evaluations),
             "rounds_to_solve": _whole(rounds),
         }
@@ -122,6 +124,11 @@ class Comparison:
             if not self._is_suite and (failures := sum(outcome.failures for outcome in outcomes)):
                 first = next(outcome.first_error for outcome in outcomes if outcome.failures)
                 warnings.append(f"{failures} evaluations of {label} failed; the first: {first}")
+        statuses = {run.run.outcome.status for own in by_method.values() for run in own}
+        if self._subjects[0].benchmark is None and "budget" in statuses and "converged" not in statuses:
+            warnings.append(
+                "no run converged, so 'solved' only means as good as the best run; raise --max-evals"
+            )
         if held := [unknown.name for unknown in self._subjects[0].unknowns if unknown.choices]:
             warnings.append(f"choices stay at their start in a comparison: {', '.join(held)}")
         return warnings
@@ -178,7 +185,7 @@ class _Judged:
             **{key: getattr(outcome, key) for key in ("status", "cost", "evaluations", "rounds", "seconds")},
             "evaluations_to_solve": _whole(evaluations),
             "rounds_to_solve": _whole(rounds),
-            "values": self.subject.values(outcome.x),
+            "values": self.subject.values(outcome),
         }
 
 

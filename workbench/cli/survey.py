@@ -169,7 +169,7 @@ def _run(survey: Survey, pool: Placement, writer: HistoryWriter) -> tuple[dict[s
 
     tally = Tally(len(survey.entries))
     try:
-        with watching(False) as progress:
+        with watching(False, tally.describe) as progress:
             runs = run_all(survey.plan, survey.entries, pool, Recorders(progress, writer), tally)
     except (KeyboardInterrupt, RunError):
         say(f"Stopped after {tally.describe()}. What was recorded is in {writer.path}")

@@ -16,7 +16,7 @@ def blocks(result: dict[str, Any], details: dict[str, Any]) -> list[Block]:
     shown = _suite(result, details) if result["problems"] > 1 else _one_problem(result, details)
     reference = "known" if result["least_is_known"] else "that any run found"
     criterion = Note(
-        f"Solved: the cost has come within {result['tolerance']:g} of the way from its start to the "
+        f"Solved: only {result['tolerance']:g} of the way is left from the cost at the start to the "
         f"best value {reference}. A round is a batch of evaluations that can run side by side."
     )
     tables = sum(isinstance(block, Table) for block in shown)
@@ -46,12 +46,13 @@ def _one_problem(result: dict[str, Any], details: dict[str, Any]) -> list[Block]
 
 
 def _until_solved(methods: dict[str, Any], starts: int) -> Table:
-    rows = [
-        [label, f"{m['solved']} of {starts}", m["evaluations_to_solve"], m["rounds_to_solve"]]
-        for label, m in methods.items()
-    ]
-    title = "Work until solved" + (", median of the starts" if starts > 1 else "")
-    return Table(title, ["Method", "Starts solved", "Evaluations", "Rounds"], rows)
+    rows = [[label, m["evaluations_to_solve"], m["rounds_to_solve"]] for label, m in methods.items()]
+    if starts == 1:
+        return Table("Work until solved", ["Method", "Evaluations", "Rounds"], rows)
+    for row, m in zip(rows, methods.values(), strict=True):
+        row += [f"{m['solved']} of {starts}", m["worst_cost"]]
+    header = ["Method", "Evaluations", "Rounds", "Starts solved", "Worst cost"]
+    return Table("Work until solved: the median of the solved starts", header, rows)
 
 
 def _values(result: dict[str, Any]) -> Table:

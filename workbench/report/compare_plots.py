@@ -90,7 +90,7 @@ def draw_problems(result: dict[str, Any], figure: Figure) -> None:
         -1, starts, len(labels)
     )
     needs = np.sort(needs, axis=1)[:, (starts - 1) // 2]
-    speed = np.divide(needs.min(axis=1, keepdims=True), needs, np.zeros_like(needs), where=needs < math.inf)
+    speed = np.divide(needs.min(axis=1, keepdims=True), needs, np.zeros(needs.shape), where=needs < math.inf)
     axes = figure.subplots()
     axes.pcolormesh(speed, cmap="Blues", vmin=0, vmax=2, edgecolors="white", linewidth=0.5)
     size = min(7.5, 80 / len(labels))

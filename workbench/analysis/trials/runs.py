@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import os
 import socket
@@ -165,6 +166,8 @@ def _run_side_by_side(
 ) -> None:
     """The entries share one subject."""
     subject = plan.subjects[next(iter(entries.values())).subject]
+    if plan.keep != "end":
+        importlib.import_module("scipy.optimize")  # now, or the first method to need it is timed for it
     searches: list[Search] = []
     driver = Driver(subject.objective, searches, pool, tally, bool(subject.settings.speculate))
 

@@ -12,6 +12,7 @@ from workbench.analysis.suites import Benchmark
 from workbench.errors import InputError
 from workbench.inputs.schema.base import OptimizerSection
 from workbench.inputs.unknowns import Unknown
+from workbench.run.driver import Outcome
 from workbench.run.objective import Objective
 from workbench.run.pool import Pool
 from workbench.run.recorder import PENDING, Evaluation
@@ -74,15 +75,15 @@ class Subject:
         """Times a cost, it gives what is minimised."""
         return -1.0 if self.settings.maximize else 1.0
 
-    def values(self, x: Array) -> dict[str, Any]:
-        point = np.broadcast_to(x, len(self.unknowns))
+    def values(self, outcome: Outcome) -> dict[str, Any]:
+        point = outcome.x if math.isfinite(outcome.cost) else np.full(len(self.unknowns), math.nan)
         return {
             u.name: u.value(u.start if u.choices else v) for u, v in zip(self.unknowns, point, strict=True)
         }
 
-    def parameters(self, x: Array) -> dict[str, dict[str, Any]]:
-        """A point as every command's JSON gives it."""
-        values = self.values(x)
+    def parameters(self, outcome: Outcome) -> dict[str, dict[str, Any]]:
+        """The best point of a run, as every command's JSON gives it."""
+        values = self.values(outcome)
         return {
             u.name: {"value": values[u.name], "unit": u.unit, "stderr": None, "interval": None}
             for u in self.unknowns
