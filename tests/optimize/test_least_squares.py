@@ -35,11 +35,12 @@ def decay(b):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("start", [0, 1])
 @pytest.mark.parametrize("name", NIST)
-def test_the_default_fit_reaches_the_certified_values_of_nist(reference_data, name, start):
+@pytest.mark.parametrize("method", FITTERS)
+def test_a_fit_reaches_the_certified_values_of_nist(reference_data, method, name, start):
     text = (reference_data / "nist-strd" / f"{name}.dat").read_text()
     table = np.array([row.split() for row in re.findall(r"^\s*b\d+ =(.*)$", text, re.M)], dtype=float)
     y, x = np.loadtxt(text.splitlines()[60:], unpack=True)
-    result = minimize(lambda b: NIST[name](b, x) - y, table[:, start], "c-gauss-newton")
+    result = minimize(lambda b: NIST[name](b, x) - y, table[:, start], method)
     assert result.success
     assert result.x == pytest.approx(table[:, 2], rel=2e-5)
 
@@ -76,6 +77,22 @@ def test_failures_at_and_beside_the_start_are_passed_over(method, start):
 @pytest.mark.parametrize("tiny", [0.0, 1e-14])
 def test_a_start_near_zero_does_not_fix_the_scale(method, tiny):
     assert minimize(decay, [tiny, 1.0], method).x == pytest.approx([2.0, 0.7], rel=1e-6)
+
+
+@pytest.mark.parametrize("method", FITTERS)
+def test_a_rate_so_high_that_it_has_no_effect_is_brought_back(method):
+    assert minimize(decay, [1.0, 400.0], method, [(0, None)] * 2).x == pytest.approx([2.0, 0.7], rel=1e-6)
+
+
+def test_large_residuals_do_not_slow_it_to_the_pace_of_plain_gauss_newton():
+    def brown_dennis(x):
+        t = np.arange(1, 21) / 5
+        return (x[0] + t * x[1] - np.exp(t)) ** 2 + (x[2] + np.sin(t) * x[3] - np.cos(t)) ** 2
+
+    ours, plain = (
+        minimize(brown_dennis, [25, 5, -5, -1], m) for m in ("gauss-newton", "scipy-least-squares")
+    )
+    assert ours.fun == pytest.approx(85822.2016) and ours.nfev < plain.nfev
 
 
 def test_an_abandoned_fit_leaves_no_thread():

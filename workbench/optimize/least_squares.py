@@ -13,6 +13,7 @@ from workbench.optimize.inversion import Call, inverted
 from workbench.optimize.opening import open_search
 from workbench.optimize.options import count, number
 from workbench.optimize.protocol import Stop
+from workbench.optimize.secant import SecantTerm
 from workbench.optimize.simplex.options import SimplexOptions
 from workbench.optimize.simplex.search import SimplexSearch
 from workbench.optimize.simplex.step import Stepper
@@ -23,6 +24,8 @@ _CENTRAL_STEP = 1e-4
 _COARSE_STEP = 1e-2
 _ROUGH = 1e-6  # a fall by this share, after the tolerances were met, shows that differences had misled
 _NEAR_BOUND = 1e-6  # SciPy's iterates stay strictly inside
+_DEAD = 1e-4  # change of the residuals, against their norm, for a change of an unknown by its own size
+_RETREATS = 0.4 ** np.arange(1, 8)
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -63,7 +66,11 @@ def simplex_then_gauss_newton(task: Task, options: FitOptions) -> Search[Stop]:
 
 def _refine(task: Task, options: GaussNewtonOptions) -> Search[bool]:
     """Forward differences, then central and wider ones as a check. True if the cost proved smooth."""
-    yield from _Descent(task, options.difference_step, central=False).run()
+    for _ in range(task.start.size + 1):
+        descent = _Descent(task, options.difference_step, central=False)
+        yield from descent.run()
+        if not (yield from _leave_plateau(task, descent.dead_unknowns())):
+            break
     step, smooth = max(_CENTRAL_STEP, options.difference_step), True
     for attempt in range(20):
         point, value = task.best_point, task.best_value
@@ -76,6 +83,19 @@ def _refine(task: Task, options: GaussNewtonOptions) -> Search[bool]:
         step, smooth = max(step, _COARSE_STEP), smooth and attempt == 0
     yield from _settle_on_bounds(task)
     return smooth
+
+
+def _leave_plateau(task: Task, dead: list[int]) -> Search[bool]:
+    """Draw towards 0 the unknowns that have lost their effect, like the rate of a vanished exponential."""
+    point, value = task.best_point, task.best_value
+    probes = np.tile(point, (len(dead), _RETREATS.size, 1))
+    for row, axis in enumerate(dead):
+        probes[row, :, axis] *= _RETREATS
+    probes = np.unique(task.clip(probes.reshape(-1, point.size)), axis=0)
+    probes = probes[(probes != point).any(axis=1)]
+    if len(probes):
+        yield probes
+    return value - task.best_value > _ROUGH * value
 
 
 def _settle_on_bounds(task: Task) -> Search[None]:
@@ -99,11 +119,19 @@ class _Descent:
         self._norm = float(np.linalg.norm(self._first))  # SciPy's gradient test is absolute
         self._last = self._origin, task.best_value, self._first
         self._jacobian: tuple[Array, Array] | None = None  # and where it was taken
+        self._secant = SecantTerm(self._origin.size)
         self.blocked = False  # by a failed evaluation
 
     def run(self) -> Search[None]:
         if self._norm > 0:
             yield from inverted(self._solve)
+
+    def dead_unknowns(self) -> list[int]:
+        if self._jacobian is None:
+            return []
+        sizes = self._task.space.magnitudes(self._task.best_point) / self._unit
+        effects = np.linalg.norm(self._jacobian[0][: self._first.size], axis=0) * sizes * self._norm
+        return np.flatnonzero(effects < _DEAD * math.sqrt(self._task.best_value)).tolist()
 
     def _solve(self, call: Call) -> None:
         from scipy.optimize import least_squares
@@ -112,9 +140,9 @@ class _Descent:
         task = self._task
         lower, upper = (1 + (end - self._origin) / self._unit for end in (task.lower, task.upper))
         least_squares(
-            lambda u: call(self._residuals_at(u)) / self._norm,
+            lambda u: np.append(call(self._residuals_at(u)) / self._norm, np.zeros(u.size)),
             np.ones(self._origin.size),
-            lambda u: call(self._jacobian_at(u)) * self._unit / self._norm,
+            lambda u: call(self._jacobian_at(u)),
             bounds=(lower, np.maximum(upper, lower + 1e-15)),
             xtol=max(task.xtol, _EPSILON),
             ftol=max(task.ftol, _EPSILON),
@@ -147,5 +175,9 @@ class _Descent:
             self._task.record_point("gauss-newton", point, value, float(np.linalg.norm(point - place)))
             if self._task.relative(point - place, point) < self._differences.step:
                 return known  # new differences would tell nothing new
-        self._jacobian = (yield from self._differences.at(point, residuals)), point
+        jacobian = (yield from self._differences.at(point, residuals)) * self._unit / self._norm
+        self._jacobian = (
+            np.vstack([jacobian, self._secant.rows(u.copy(), residuals / self._norm, jacobian)]),
+            point,
+        )
         return self._jacobian[0]
