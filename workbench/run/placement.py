@@ -7,7 +7,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from workbench.errors import InputError
@@ -72,6 +72,11 @@ class Placement(Pool):
         self._expected, self._independent = evaluations, independent
         self._reconsider()
 
+    def recall(self, durations: Iterable[float]) -> None:
+        """Seconds that evaluations took before an interruption, so that the same choice is made at once."""
+        for seconds in durations:
+            self._time(seconds)
+
     def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None:
         self._pool.submit(objective, evaluations, wants)
 
@@ -80,7 +85,7 @@ class Placement(Pool):
         evaluation = self._pool.next_finished()
         self.width = self._pool.width
         if not evaluation.score.error:
-            self._seconds_each, self._timed = min(self._seconds_each, evaluation.seconds), self._timed + 1
+            self._time(evaluation.seconds)
         self._expected -= 1
         return evaluation
 
@@ -103,6 +108,9 @@ class Placement(Pool):
 
     def close(self) -> None:
         self._resources.close()
+
+    def _time(self, seconds: float) -> None:
+        self._seconds_each, self._timed = min(self._seconds_each, seconds), self._timed + 1
 
     def _reconsider(self) -> None:
         if self._undecided and self._timed >= 2:  # the first evaluation may have been compiling

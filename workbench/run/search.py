@@ -82,15 +82,21 @@ class Search:
         """Close the round, and open the next that needs work. Empty when the search has ended."""
         while self.stop is None:
             self._close_round()
-            for iteration in self.optimizer.take_iterations():
-                self.iterations += 1
-                if recorder and self.iterations > self._recorded_iterations:
-                    recorder.iteration(self.index, self.evaluations, iteration)
+            if recorder:
+                self._pass_on_iterations(recorder)
             self.stop = self.stop or self.optimizer.stop
             if self.stop is None and (todo := self._open_round(speculate)):
                 self.awaited = len(todo)
                 return todo
+        if not recorder:
+            self.iterations = len(self.optimizer.sizes)
         return []
+
+    def _pass_on_iterations(self, recorder: Recorder) -> None:
+        for iteration in self.optimizer.take_iterations():
+            self.iterations += 1
+            if self.iterations > self._recorded_iterations:
+                recorder.iteration(self.index, self.evaluations, iteration)
 
     def accept(self, evaluation: Evaluation, recorder: Recorder | None) -> None:
         """Take in an evaluation that now has its score."""

@@ -64,7 +64,9 @@ def conduct(
     problem: Problem, header: Header, pool: Placement, writer: HistoryWriter, watcher: Recorder
 ) -> Study:
     """Search on from whatever the history holds, and finish it with the result."""
-    searches = searches_of(problem, header.settings["has_residuals"], writer.stored())
+    pasts = writer.stored()
+    searches = searches_of(problem, header.settings["has_residuals"], pasts)
+    pool.recall(seconds for past in pasts.values() for seconds in past.first_durations())
     pool.expect(expected_evaluations(problem, len(searches)), len(searches) * problem.parts)
     driver = Driver(problem, searches, pool, Recorders(watcher, writer), problem.spec.optimizer.speculate)
     outcome = driver.run()
