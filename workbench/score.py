@@ -19,6 +19,7 @@ class Score:
     residuals: Array | None = None  # of a fit, whose cost is their sum of squares
     violation: float = 0.0  # how far the constraints are broken; 0 when all hold
     error: str | None = None  # why the evaluation failed
+    terms: Array | None = None  # of a design: its objective, then how far each constraint is exceeded
 
     @classmethod
     def of_residuals(cls, residuals: Array) -> Score:

@@ -63,7 +63,7 @@ class Differences:
             points[row, axis] = place
         values = yield points
         for row, (axis, place) in enumerate(moves):
-            outputs = self._task.vectors[row] if self._task.wants == "residuals" else np.array([values[row]])
+            outputs = self._task.vectors[row] if self._task.wants != "cost" else np.array([values[row]])
             if outputs is not None and values[row] < math.inf and outputs.shape == known[axis][0][1].shape:
                 known[axis].append((place, outputs))
 

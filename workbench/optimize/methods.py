@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.errors import InputError, suggest
+from workbench.optimize.constrained import SqpOptions, sqp_search
 from workbench.optimize.gradient import rules
 from workbench.optimize.gradient.search import GradientOptions, gradient_search
 from workbench.optimize.least_squares import (
@@ -32,13 +33,14 @@ class Method:
     preset: Any
     scaling: Scaling = "full"
     needs_residuals: bool = False
+    needs_terms: bool = False  # a design's objective and constraints, apart
 
     @property
     def has_simplex(self) -> bool:
         """Whether it starts from the whole of an `initial_simplex`, and not from one vertex."""
         if isinstance(self.preset, Peer):
             return self.preset.solver == "Nelder-Mead"
-        return not isinstance(self.preset, GradientOptions) and self.search is not gauss_newton
+        return not isinstance(self.preset, GradientOptions) and self.search not in (gauss_newton, sqp_search)
 
 
 METHODS = {
@@ -68,6 +70,8 @@ PEERS = {
     "scipy-l-bfgs-b": Method(peer_search, Peer("L-BFGS-B"), "if-bounded"),
     "scipy-least-squares": Method(peer_search, Peer("least_squares"), "if-bounded", needs_residuals=True),
 }
+FOR_DESIGNS = {"sqp": Method(sqp_search, SqpOptions(), needs_terms=True)}
+DEFAULT_FOR_DESIGNS = "sqp"
 DEFAULT = "cq"
 DEFAULT_FOR_RESIDUALS = "c-gauss-newton"
 _ALIASES = {"vector-bfgs": "bfgs", "vector-bfgs2": "bfgs"} | {
@@ -81,7 +85,7 @@ def find_method(name: str | None, has_residuals: bool = False, maximize: bool = 
         name = DEFAULT_FOR_RESIDUALS if has_residuals and not maximize else DEFAULT
     spelt = str(name).strip().lower().replace("_", "-")
     spelt = _ALIASES.get(spelt, spelt)
-    known = METHODS | PEERS
+    known = METHODS | FOR_DESIGNS | PEERS
     if spelt not in known:
         raise InputError(f"'{name}' is not a method; {suggest(spelt, known)}", "method")
     if known[spelt].needs_residuals and (maximize or not has_residuals):

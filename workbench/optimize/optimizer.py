@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from workbench.errors import InputError
 from workbench.optimize import stops
-from workbench.optimize.methods import find_method
+from workbench.optimize.methods import DEFAULT, DEFAULT_FOR_DESIGNS, find_method
 from workbench.optimize.options import is_number, is_whole, read_options
 from workbench.optimize.protocol import Iteration, Stop, Wanted
 from workbench.optimize.space import Space, read_bounds, read_numbers, read_start
@@ -43,9 +43,13 @@ class Optimizer:
         periodic: Sequence[bool] | None = None,
         has_gradient: bool = False,
         has_residuals: bool = False,
+        has_terms: bool = False,
         options: Mapping[str, Any] | None = None,
     ) -> None:
+        method = DEFAULT_FOR_DESIGNS if method is None and has_terms else method
         self.method, self._method = find_method(method, has_residuals, maximize)
+        if self._method.needs_terms and not has_terms:
+            raise InputError(f"{self.method} is for building cases; use {DEFAULT}", "method")
         self.maximize = maximize
         self.stop: Stop | None = None
         self._points: Array
@@ -164,7 +168,9 @@ class Optimizer:
 
     def _begin(self) -> None:
         task = self._task
-        task.wants = "residuals" if self._method.needs_residuals else "cost"
+        task.wants = (
+            "residuals" if self._method.needs_residuals else "terms" if self._method.needs_terms else "cost"
+        )
         self._search = self._method.search(task, self._options) if task.start.size else _only_point(task)
         self._points = next(self._search)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from workbench.score import Array
 
-Wanted = Literal["cost", "residuals", "gradient"]
+Wanted = Literal["cost", "residuals", "gradient", "terms"]
 
 
 @dataclass(frozen=True, slots=True)

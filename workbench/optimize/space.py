@@ -78,6 +78,7 @@ class Space:
         extent = np.where(self._logs, _LOG_SCALE, _extents(self._origin, self._low, self._high, self._wraps))
         self.scale = np.ones_like(extent) if scaling == "none" else 2.0 ** np.round(np.log2(extent))
         self.steps = STEP * extent / self.scale
+        self.periods = np.where(self._wraps, self._high - self._low, 0.0) / self.scale
         self.start = self.scaled(x0)
         self.lower = np.where(self._wraps, -np.inf, self.scaled(lower))
         self.upper = np.where(self._wraps, np.inf, self.scaled(upper))

@@ -70,6 +70,8 @@ def join(objective: Any, x: Array, runs: list[Any], wants: Need) -> Score:
 def _checked(score: Score, wants: Need) -> Score:
     if score.cost != score.cost:
         return failure(score.error or "the cost is NaN")
+    if wants == "terms":  # they travel, and are stored, as residuals are
+        return Score(score.cost, score.terms, score.violation)
     if score.residuals is None:
         if wants == "residuals":
             return failure("the method needs residuals, and the function returned one number")

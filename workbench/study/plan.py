@@ -56,6 +56,7 @@ def optimizer_at(problem: Problem, has_residuals: bool, start: Array) -> Optimiz
             seed=settings.seed,
             periodic=[unknown.periodic for unknown in problem.unknowns],
             has_residuals=has_residuals,
+            has_terms=problem.model.purpose == "design",
             options=settings.options,
         )
     except InputError as error:

@@ -9,7 +9,7 @@ from typing import Any
 from workbench.analysis.trials.subject import Subject
 from workbench.errors import InputError, suggest
 from workbench.inputs.case import parse_setting
-from workbench.optimize.methods import Method, find_method
+from workbench.optimize.methods import DEFAULT_FOR_DESIGNS, Method, find_method
 from workbench.optimize.optimizer import Optimizer
 from workbench.optimize.options import read_options
 from workbench.score import Array
@@ -38,6 +38,7 @@ class Contender:
             seed=settings.seed,
             periodic=[unknown.periodic for unknown in subject.unknowns],
             has_residuals=subject.has_residuals,
+            has_terms=subject.has_terms,
             options=self.options,
         )
 
@@ -62,6 +63,7 @@ def _contender(text: str | None, subject: Subject, shared: dict[str, Any]) -> Co
     name, *written = text.split(":") if text else [subject.settings.method]
     if not all("=" in (item or "").strip("= ") for item in written):
         raise InputError(f"'{text}' is not NAME:OPTION=VALUE; write it like c:restart=true", "method")
+    name = name or (DEFAULT_FOR_DESIGNS if subject.has_terms else None)
     name, method = find_method(name, subject.has_residuals, subject.settings.maximize)
     options = {key: value for key, value in shared.items() if key in _option_names(name)}
     options |= dict(parse_setting(item or "") for item in written)

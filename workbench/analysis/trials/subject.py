@@ -55,6 +55,11 @@ class Subject:
         return subject
 
     @property
+    def has_terms(self) -> bool:
+        """Whether it is a design, the one kind of case that is neither a fit nor a user's."""
+        return not (self.has_residuals or self.is_users or self.benchmark)
+
+    @property
     def benchmark(self) -> Benchmark | None:
         return self.objective if isinstance(self.objective, Benchmark) else None
 

@@ -6,6 +6,8 @@ import math
 from statistics import fmean
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from workbench.errors import InputError, suggest
 from workbench.inputs.schema.building import BuildingSpec
 from workbench.models.building import prices
@@ -23,6 +25,7 @@ from workbench.score import Score
 _SMALL = {"h": 100.0, "°C": 10.0, "": 0.1, "1/h": 0.1, "kWh/m²": 10.0}
 _SMALL_PER_AREA = {"kWh": 10.0, "W": 5.0, "kg": 1.0}
 _ACTIVE = 0.005  # a result this close to its limit, relative to it, is held there by the constraint
+_NEGLIGIBLE = 1e-4  # of a small amount, such as 0.01 h: results only fade towards a limit of zero
 _ROUNDING = 1e-12  # a bound that is met exactly, but for the last digits of a quotient
 
 
@@ -34,7 +37,13 @@ class Bound(NamedTuple):
     side: str  # "min" or "max"
     limit: float
     value: float
-    excess: float  # past the limit, relative to it; negative while it holds
+    small: float  # what the result is measured against, if the limit is less
+
+    @property
+    def excess(self) -> float:
+        """Past the limit, relative to it; negative while it holds."""
+        past = (self.value - self.limit) * (1 if self.side == "max" else -1)
+        return past / max(abs(self.limit), self.small) - (_ROUNDING if self.limit else _NEGLIGIBLE)
 
 
 def check_goals(spec: BuildingSpec) -> None:
@@ -73,15 +82,22 @@ def _small_amount(spec: BuildingSpec, result: str) -> float:
 def _over_years(spec: BuildingSpec, years: list[Results], result: str, lowest: bool = False) -> float:
     *path, name = result.split(".")
     values = [(year["rooms"][path[1]] if path else year)[name] for year in years]
-    if None in values:
-        raise InputError(f"{name} needs whole years of weather; name such a file", "site.weather")
     return fmean(values) if spec.objective.over_years == "mean" else (min if lowest else max)(values)
 
 
-def lacks_a_year(spec: BuildingSpec, annual: bool) -> list[str]:
-    """The results that the goals name, and that only whole years of weather give."""
+def _needing_a_year(spec: BuildingSpec) -> list[str]:
     named = [spec.objective.minimize, *(constraint.result for constraint in spec.constraints.values())]
-    return [] if annual else [result for result in named if result in NEED_A_YEAR]
+    return [result for result in named if result in NEED_A_YEAR]
+
+
+def check_period(spec: BuildingSpec, annual: bool) -> None:
+    if not annual and (results := _needing_a_year(spec)):
+        problem = f"is not a whole year, which {results[0]} needs; name a year, or use energy_kwh instead"
+        raise InputError(problem, "site.weather")
+
+
+def _are_annual(years: list[Results]) -> bool:
+    return all(year[NEED_A_YEAR[0]] is not None for year in years)
 
 
 def objective(spec: BuildingSpec, years: list[Results]) -> float:
@@ -93,12 +109,28 @@ def bounds(spec: BuildingSpec, years: list[Results]) -> list[Bound]:
     for name, constraint in spec.constraints.items():
         rooms = counted_rooms(spec) if "*" in constraint.result else [""]
         for result in (constraint.result.replace("*", room) for room in rooms):
-            for side, limit, sign in (("min", constraint.min, -1), ("max", constraint.max, 1)):
+            for side, limit in (("min", constraint.min), ("max", constraint.max)):
                 if limit is not None:
                     value = _over_years(spec, years, result, lowest=side == "min")
-                    excess = sign * (value - limit) / max(abs(limit), _small_amount(spec, result))
-                    found.append(Bound(name, result, side, limit, value, excess - _ROUNDING))
+                    found.append(Bound(name, result, side, limit, value, _small_amount(spec, result)))
     return found
+
+
+def _smooth_parts(spec: BuildingSpec, years: list[Results], bound: Bound) -> list[float]:
+    """Excesses whose largest is the bound's own. The worst of rooms or years has kinks; each has none."""
+    if spec.objective.over_years == "worst":
+        groups = [[year] for year in years]
+    elif len(years) > 1:  # the mean of each year's worst room is no one room's
+        return [bound.excess]
+    else:
+        groups = [years]
+    results = [bound.result]
+    if bound.side == "max" and UNITS.get(bound.result) == "h":
+        rooms = spec.rooms if bound.result == "unmet_hours" else counted_rooms(spec)
+        results = [f"rooms.{room}.{bound.result}" for room in rooms]
+    return [
+        bound._replace(value=_over_years(spec, group, each)).excess for group in groups for each in results
+    ]
 
 
 def score(spec: BuildingSpec, years: list[Results]) -> Score:
@@ -107,15 +139,17 @@ def score(spec: BuildingSpec, years: list[Results]) -> Score:
     Breaking a bound by 1 % costs `penalty` % of the objective's size, whatever its unit or sign. The
     logarithm keeps that slope at the bound without burying the objective far from it.
     """
-    value = objective(spec, years)
-    violation = sum(math.log1p(bound.excess) for bound in bounds(spec, years) if bound.excess > 0)
+    check_period(spec, _are_annual(years))
+    value, found = objective(spec, years), bounds(spec, years)
+    terms = np.array([value, *(part for bound in found for part in _smooth_parts(spec, years, bound))])
+    violation = sum(math.log1p(bound.excess) for bound in found if bound.excess > 0)
     size = math.hypot(value, _small_amount(spec, spec.objective.minimize))
-    return Score(value + spec.objective.penalty * size * violation, violation=violation)
+    return Score(value + spec.objective.penalty * size * violation, violation=violation, terms=terms)
 
 
 def verdict(spec: BuildingSpec, years: list[Results]) -> dict[str, Any]:
     """The objective and each bound, for people and for JSON. Empty if the weather is too short for them."""
-    if lacks_a_year(spec, all(year["life_cycle_cost"] is not None for year in years)):
+    if _needing_a_year(spec) and not _are_annual(years):
         return {}
     result, found = spec.objective.minimize, bounds(spec, years)
     return {

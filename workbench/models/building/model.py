@@ -31,6 +31,9 @@ class Building(Model[BuildingSpec]):
             self.warnings += self.climate(spec, part).weather.notices
         self.warnings += _open_rooms(spec)
 
+    def check_searchable(self, spec: BuildingSpec) -> None:
+        goals.check_period(spec, all(self.climate(spec, part).period.annual for part in range(self.parts)))
+
     def climate(self, spec: BuildingSpec, part: int) -> Climate:
         key, name = list(spec.site.weather_files.items())[part]
         shift = spec.site.solar_shift

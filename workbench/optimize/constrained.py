@@ -1,0 +1,186 @@
+"""A design under constraints: SciPy's sequential quadratic programming, with a look along each axis.
+
+An exact penalty has a kink on every active constraint, and a simplex creeps along kinks. This search is
+told the terms of the cost apart: the objective, then each constraint's excess, which is positive where it
+is broken and of order one at twice its limit. Each of those is smooth.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.optimize import stops
+from workbench.optimize.differences import Differences
+from workbench.optimize.inversion import Call, inverted
+from workbench.optimize.opening import open_search
+from workbench.optimize.options import number
+from workbench.optimize.protocol import Stop
+from workbench.optimize.task import FAR, Search, Task
+from workbench.score import Array
+
+_ACCURACY = 1e-6  # the finest that forward differences bear
+_MARGIN = 1e-5  # aims this far inside each limit, since the iterates close in from outside
+_SLACK_PRICES = (30.0, 1000.0)  # of a broken constraint, against the objective's steepest slope
+_ITERATIONS = 40  # before the curvature is forgotten
+_WORTHWHILE = 100.0  # times the accuracy: a gain that calls for another descent
+_AROUND, _ALONG = 8, 4  # points looked at on a periodic axis, and on a bounded one
+_FAILED = 1e6  # stands for a failed evaluation, from which the line search backs away
+
+
+@dataclass(frozen=True)
+class SqpOptions:
+    difference_step: float = number(1e-5, below=1)
+
+
+class _Point(NamedTuple):
+    x: Array
+    cost: float
+    terms: Array
+
+    @property
+    def violation(self) -> float:
+        return float(np.arcsinh(self.terms[1:]).clip(min=0.0).sum())
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.violation, self.terms[0]
+
+
+def sqp_search(task: Task, options: SqpOptions) -> Search[Stop]:
+    found = yield from _evaluate(task, task.start[None])
+    if not found:
+        yield from open_search(task)
+        if not (found := (yield from _evaluate(task, task.best_point[None]))):
+            return stops.FAILED
+    start = best = found[0]
+    task.record_point("start", start.x, start.cost, 0.0)
+    prices, settled = list(_SLACK_PRICES), False
+    while True:
+        descent = _Descent(task, options, start, prices[0])
+        yield from inverted(descent.solve)
+        if np.abs(descent.best.x).max() > math.sqrt(FAR):
+            return stops.UNBOUNDED
+        gained = descent.gains_on(best)
+        start = best = min(best, descent.best, key=lambda point: point.rank)
+        if gained and not descent.converged:
+            continue
+        if best.violation and len(prices) > 1:
+            del prices[0]
+            continue
+        if settled and not gained:
+            return stops.CONVERGED
+        settled = True
+        start = min([best, *(yield from _evaluate(task, _along_axes(task, best.x)))], key=descent.promise)
+        if descent.promise(start) >= descent.promise(best) - descent.worthwhile:
+            return Stop("converged", "converged: no step that keeps the constraints improves on the design")
+
+
+def _evaluate(task: Task, points: Array) -> Search[list[_Point]]:
+    """Those that do not fail."""
+    if not len(points):
+        return []
+    costs = yield points
+    found = zip(points, costs, task.vectors, strict=True)
+    return [_Point(x, cost, terms) for x, cost, terms in found if terms is not None and cost < math.inf]
+
+
+def _along_axes(task: Task, x: Array) -> Array:
+    """Where another valley may lie, as it does half a turn from the best rotation."""
+    points = []
+    for axis, (lower, upper, period) in enumerate(
+        zip(task.lower, task.upper, task.space.periods, strict=True)
+    ):
+        if period:
+            places = x[axis] + period * np.arange(1, _AROUND) / _AROUND
+        else:
+            places = np.linspace(lower, upper, _ALONG) if math.isfinite(upper - lower) else np.zeros(0)
+        points += [np.where(np.arange(x.size) == axis, place, x) for place in places if place != x[axis]]
+    return np.array(points)
+
+
+class _Descent:
+    """One run of SLSQP. Constraints that its start breaks get a priced slack, so it always has a solution."""
+
+    def __init__(self, task: Task, options: SqpOptions, start: _Point, price: float) -> None:
+        self._task, self._price = task, price
+        self._differences = Differences(task, options.difference_step, central=False)
+        self._accuracy = max(task.ftol, _ACCURACY)
+        self._unit = 10 * task.steps
+        self._origin = start.x
+        self._last: _Point | None = start
+        self._asked = start.x
+        self._slopes: tuple[Array, Array] | None = None  # and where they were taken
+        self._scale = 1.0
+        self._multipliers = np.zeros(start.terms.size - 1)
+        self.best, self.converged = start, False
+
+    @property
+    def worthwhile(self) -> float:
+        return _WORTHWHILE * self._accuracy
+
+    def gains_on(self, other: _Point) -> bool:
+        if other.violation:
+            return self.best.violation < max(other.violation - self.worthwhile, 1e-300)
+        return not self.best.violation and self.best.terms[0] < other.terms[0] - self.worthwhile * self._scale
+
+    def promise(self, point: _Point) -> float:
+        """The Lagrangian: about what the objective would be once the active constraints were met again."""
+        objective, excess = point.terms[0] / self._scale, np.arcsinh(point.terms[1:])
+        prices = np.where((self._multipliers > 0) | (excess < 0), self._multipliers, _SLACK_PRICES[0])
+        return float(objective + prices @ excess)
+
+    def solve(self, call: Call) -> None:
+        from scipy.optimize import Bounds, minimize
+
+        task, size = self._task, self._origin.size
+        self._scale = float(np.abs(call(self._jacobian(np.zeros(size)))[0]).max()) or 1.0
+        excess = call(self._values(np.zeros(size)))[1:]
+        slacks = np.eye(excess.size)[:, excess > 0]
+        prices, free = np.full(slacks.shape[1], self._price), np.full(slacks.shape[1], math.inf)
+        lower, upper = ((end - self._origin) / self._unit for end in (task.lower, task.upper))
+        constraints = {
+            "type": "ineq",
+            "fun": lambda u: slacks @ u[size:] - call(self._values(u[:size]))[1:],
+            "jac": lambda u: np.hstack([-call(self._jacobian(u[:size]))[1:], slacks]),
+        }
+        result = minimize(
+            lambda u: call(self._values(u[:size]))[0] + prices @ u[size:],
+            np.append(np.zeros(size), excess[excess > 0]),
+            method="SLSQP",
+            jac=lambda u: np.append(call(self._jacobian(u[:size]))[0], prices),
+            bounds=Bounds(np.append(lower, 0 * prices), np.append(upper, free)),
+            constraints=[constraints] if excess.size else [],
+            options={"ftol": self._accuracy, "maxiter": _ITERATIONS},
+        )
+        self.converged = bool(result.success)
+        if result.success:
+            self._multipliers = result.multipliers
+
+    def _at(self, u: Array) -> Search[_Point | None]:
+        x = self._task.clip(self._origin + np.nan_to_num(u) * self._unit)
+        if (x != self._asked).any():
+            self._asked, self._last = x, next(iter((yield from _evaluate(self._task, x[None]))), None)
+            if self._last and self._last.rank < self.best.rank:
+                self.best = self._last
+        return self._last
+
+    def _values(self, u: Array) -> Search[Array]:
+        """The objective, then the excesses: by arcsinh, as those of a poor start may be very large."""
+        if (point := (yield from self._at(u))) is None:
+            return np.full(self.best.terms.size, _FAILED)
+        margin = max(_MARGIN, 2 * self._accuracy)
+        return np.append(point.terms[0] / self._scale, np.arcsinh(point.terms[1:]) + margin)
+
+    def _jacobian(self, u: Array) -> Search[Array]:
+        point = (yield from self._at(u)) or self.best
+        if self._slopes is None or (self._slopes[1] != point.x).any():
+            if self._slopes is not None:
+                length = float(np.linalg.norm(point.x - self._slopes[1]))
+                self._task.record_point("sqp", point.x, point.cost, length)
+            self._slopes = (yield from self._differences.at(point.x, point.terms)), point.x
+        weights = np.append(1 / self._scale, 1 / np.hypot(1.0, point.terms[1:]))
+        return weights[:, None] * self._slopes[0] * self._unit
