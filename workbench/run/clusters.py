@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import json
 import logging
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import dask
+import psutil
 from distributed import Client, LocalCluster
 from distributed.utils import get_mp_context
 
@@ -18,6 +21,7 @@ from workbench import __version__
 from workbench.errors import InputError
 
 _CONNECT_SECONDS = 5
+_STOP_SECONDS = 1.5
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _LOCAL_SETTINGS: dict[str, object] = {
     "distributed.nanny.pre-spawn-environ": dict.fromkeys(_THREAD_COUNTS, 1),
@@ -44,7 +48,7 @@ def local_client(workers: int) -> Iterator[Client]:
     """One process and one thread a worker, on loopback, with keys that no other user of the machine has."""
     with (
         dask.config.set(_LOCAL_SETTINGS),
-        _sharing_imports(),
+        _fork_server(),
         tempfile.TemporaryDirectory(prefix="workbench-", ignore_cleanup_errors=True) as scratch,
         dask.config.set(temporary_directory=scratch),
         LocalCluster(
@@ -61,18 +65,34 @@ def local_client(workers: int) -> Iterator[Client]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        client.wait_for_workers(workers)
-        yield client
+        try:
+            client.wait_for_workers(workers)
+            yield client
+        finally:
+            cluster.sync(_stop_workers, cluster)
+
+
+async def _stop_workers(cluster: LocalCluster) -> None:
+    """Sooner than Dask would, which waits for evaluations that nobody wants any more."""
+    closing = [nanny.close(timeout=_STOP_SECONDS) for nanny in cluster.workers.values()]
+    await asyncio.gather(*closing, return_exceptions=True)
 
 
 @contextlib.contextmanager
-def _sharing_imports() -> Iterator[None]:
-    """The process that workers are forked from imports the model once for all of them."""
+def _fork_server() -> Iterator[None]:
+    """The process that workers are forked from. It imports the model once for all of them."""
     ours = [name for name in sys.modules if name.startswith(("workbench.models", "workbench.problem"))]
     libraries = [name for name in ("pvlib", "scipy.optimize") if name in sys.modules]
     if (context := get_mp_context()).get_start_method() == "forkserver":
         context.set_forkserver_preload(["workbench.run.worker", "pandas", *libraries, *ours])
-    yield
+    try:
+        yield
+    finally:
+        for child in psutil.Process().children():  # left alone, it would outlive this process
+            with contextlib.suppress(psutil.Error):
+                if "multiprocessing.forkserver" in " ".join(child.cmdline()):
+                    child.kill()
+                    os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)  # multiprocessing reaps it
 
 
 @contextlib.contextmanager
