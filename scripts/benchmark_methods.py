@@ -37,7 +37,8 @@ def best_costs(problem: Benchmark, start: Array, method: str) -> Array:
     optimizer = workbench.Optimizer(start, method, has_residuals=problem.has_residuals)
     budgets = np.array(BUDGETS) * (start.size + 1)
     enough = goal(problem, start, problem.least) if problem.least_is_exact else -math.inf
-    lowest, exact, course = math.inf, math.inf, []
+    lowest = exact = math.inf
+    course: list[float] = []
     while optimizer.stop is None and len(course) < budgets[-1] and exact > enough:
         points = optimizer.ask()
         scores = [problem.score(x) for x in points]
@@ -90,8 +91,8 @@ def suite_table(name: str, named: str | None, starts: int) -> dict[str, bool]:
     }
 
 
-def own_time(solve: Callable[..., Any], n: int, repeats: int) -> float:
-    """CPU microseconds an evaluation outside the cost, on Rosenbrock's function; the best of some runs."""
+def own_times(solvers: list[Callable[..., Any]], n: int, repeats: int) -> list[float]:
+    """CPU microseconds an evaluation outside the cost, on Rosenbrock's function; the best of runs in turn."""
 
     def timed(x: Array) -> float:
         began = time.process_time()
@@ -100,12 +101,12 @@ def own_time(solve: Callable[..., Any], n: int, repeats: int) -> float:
         return value
 
     times = []
-    for _ in range(repeats):
+    for solve in solvers * repeats:
         inside: list[float] = []
         began = time.process_time()
         solve(timed, np.resize([-1.2, 1.0], n))
         times.append((time.process_time() - began - sum(inside)) / len(inside))
-    return 1e6 * min(times)
+    return (1e6 * np.reshape(times, (repeats, -1)).min(axis=0)).tolist()
 
 
 def time_table() -> dict[str, bool]:
@@ -115,12 +116,13 @@ def time_table() -> dict[str, bool]:
         budget = 40 * (n + 1)
         ours = partial(workbench.minimize, max_evals=budget)
         theirs = partial(scipy.optimize.minimize, options={"maxfev": budget})
-        snms, c = (own_time(partial(ours, method=method), n, 20) for method in ("snms", "c"))
-        nelder_mead = own_time(partial(theirs, method="Nelder-Mead"), n, 20)
-        cq, cobyqa = (
-            own_time(partial(ours, method="cq"), n, 2),
-            own_time(partial(theirs, method="COBYQA"), n, 2),
-        )
+        simplices = [
+            partial(ours, method="snms"),
+            partial(ours, method="c"),
+            partial(theirs, method="Nelder-Mead"),
+        ]
+        snms, c, nelder_mead = own_times(simplices, n, 20)
+        cq, cobyqa = own_times([partial(ours, method="cq"), partial(theirs, method="COBYQA")], n, 2)
         figures = [f"{snms:.0f}", f"{nelder_mead:.0f}", f"{snms / nelder_mead:.2f}", f"{c:.0f}"]
         print_row(n, *figures, f"{cq:.0f}", f"{cobyqa:.0f}", f"{cq / cobyqa:.2f}")
         verdicts[f"n = {n}: snms takes at most twice the time of SciPy's"] = snms <= 2 * nelder_mead

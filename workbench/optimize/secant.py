@@ -34,8 +34,8 @@ class SecantTerm:
 
     def _update(self, step: Array, change: Array, wanted: Array) -> None:
         """The least change after which term·step = wanted. `change` is that of the whole gradient."""
-        along, believed = change @ step, step @ self._term @ step
-        term = self._term * min(1.0, abs(wanted @ step / believed)) if believed else self._term
+        along, believed = float(change @ step), float(step @ self._term @ step)
+        term = self._term * min(1.0, abs(float(wanted @ step) / believed)) if believed else self._term
         if along > 0:
             error, unit = wanted - term @ step, change / along
             term = (

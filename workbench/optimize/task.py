@@ -37,6 +37,7 @@ class Task:
 
         self.wants: Wanted = "cost"
         self.likely: Callable[[], list[Array]] | None = None  # set before a yield, for that batch only
+        self.listener: Callable[[Array, list[float]], None] | None = None  # told of every batch
         self.vectors: Sequence[Array | None] = ()  # of the last batch
         self.best_point, self.best_value = self.start, math.inf
         self.best_vector: Array | None = None  # its residuals, if they are wanted
@@ -50,6 +51,8 @@ class Task:
 
     def observe(self, points: Array, values: list[float]) -> None:
         self.evaluations += len(values)
+        if self.listener:
+            self.listener(points, values)
         least = min(values)
         if least < self.best_value:
             row = values.index(least)

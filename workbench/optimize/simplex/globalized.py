@@ -8,13 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.optimize import stops
-from workbench.optimize.opening import open_search
+from workbench.optimize.opening import axis_points, open_search
 from workbench.optimize.options import count
 from workbench.optimize.protocol import Stop
 from workbench.optimize.simplex.options import SimplexOptions
-from workbench.optimize.simplex.search import SimplexSearch
+from workbench.optimize.simplex.search import SimplexSearch, stepper_for
 from workbench.optimize.simplex.state import Simplex
-from workbench.optimize.simplex.step import Stepper
 from workbench.optimize.task import Search, Task
 from workbench.score import Array
 
@@ -39,7 +38,6 @@ def globalized_search(task: Task, options: GlobalizedOptions) -> Search[Stop]:
 class _GlobalizedSearch:
     def __init__(self, task: Task, options: GlobalizedOptions) -> None:
         self._task, self._options = task, options
-        self._stepper = Stepper(task, options)
         self._visited = [task.start]
         self._low, self._width = task.start, task.steps
 
@@ -71,13 +69,13 @@ class _GlobalizedSearch:
         density = np.logaddexp.reduce(-0.5 * np.vecdot(offsets, offsets), axis=1)
         start = candidates[density.argmin()]
         self._visited.append(start)
-        vertices = np.vstack([start, self._stepper.around(start, task.random.uniform(*_SIZES) * self._width)])
+        vertices = np.vstack([start, axis_points(task, start, task.random.uniform(*_SIZES) * self._width)])
         return Simplex(vertices, (yield vertices))
 
     def _descend(self, simplex: Simplex, move: str) -> Search[Stop | None]:
         if move == "restart" and simplex.values[0] in (simplex.values[-1], math.inf):
             return None  # a plateau, or a region where the cost fails
-        search = SimplexSearch(self._stepper, abandon=self._is_caught)
+        search = SimplexSearch(stepper_for(self._task, self._options), abandon=self._is_caught)
         stop = yield from search.finish(simplex, move)
         if stop.status == "converged":
             self._add_minimum(search.simplex.vertices[0], search.simplex.values[0])

@@ -11,6 +11,7 @@ from workbench.optimize import stops
 from workbench.optimize.opening import open_search
 from workbench.optimize.protocol import Stop
 from workbench.optimize.simplex.faces import Faces
+from workbench.optimize.simplex.look_ahead import LookAheadStepper
 from workbench.optimize.simplex.options import SimplexOptions
 from workbench.optimize.simplex.repairs import OrientedRestart, Remeshing, Repair
 from workbench.optimize.simplex.state import Simplex
@@ -25,7 +26,11 @@ _ABANDONED = Stop("budget", "the simplex was no longer wanted")
 
 
 def simplex_search(task: Task, options: SimplexOptions) -> Search[Stop]:
-    return SimplexSearch(Stepper(task, options)).run()
+    return SimplexSearch(stepper_for(task, options)).run()
+
+
+def stepper_for(task: Task, options: SimplexOptions) -> Stepper:
+    return (LookAheadStepper if options.look_ahead else Stepper)(task, options)
 
 
 class SimplexSearch:

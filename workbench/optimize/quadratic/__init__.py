@@ -1,0 +1,1 @@
+"""The quadratic model that `cq` fits to past evaluations."""
