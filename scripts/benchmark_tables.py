@@ -15,6 +15,7 @@ from workbench.inputs.files import StoredFile
 from workbench.inputs.schema.data import DataSection
 from workbench.inputs.table import read_table
 
+ROWS = 200_000
 BEGIN = datetime.datetime(2024, 6, 1)
 FORMS: dict[str, Callable[[int], str]] = {
     "Seconds, commas": lambda k: f"{k},{20 + k * 1e-5:.5f},{19 + k * 1e-5:.5f},4.02\n",
@@ -55,17 +56,19 @@ def peak_megabytes(content: bytes) -> float:
 
 def main() -> None:
     read(make("Dates", 1000))
-    clean = io.BytesIO(make("Seconds, commas", 10**6))
+    clean = io.BytesIO(make("Seconds, commas", ROWS))
     numpy_seconds = cpu_seconds(partial(np.loadtxt, clean, delimiter=",", skiprows=1))
-    print("| 10⁶ rows, 4 columns | File | CPU time | × `numpy.loadtxt` | × 10⁵ rows | Peak memory |")
-    print("|---|---|---|---|---|---|")
+    print(f"| {ROWS:,} rows, 4 columns | File | CPU time | × `numpy.loadtxt` | × a tenth of the rows |")
+    print("|---|---|---|---|---|")
     for form in FORMS:
-        content = make(form, 10**6)
-        short, long = cpu_seconds(partial(read, make(form, 10**5))), cpu_seconds(partial(read, content))
+        content = make(form, ROWS)
+        short, long = cpu_seconds(partial(read, make(form, ROWS // 10))), cpu_seconds(partial(read, content))
         print(
             f"| {form} | {len(content) / 1e6:.0f} MB | {long:.1f} s | {long / numpy_seconds:.0f}"
-            f" | {long / short:.1f} | {peak_megabytes(content):.0f} MB |"
+            f" | {long / short:.1f} |"
         )
+    content = make("Seconds, commas", ROWS)
+    print(f"\nPeak memory of the first: {peak_megabytes(content):.0f} MB")
 
 
 if __name__ == "__main__":

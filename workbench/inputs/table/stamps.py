@@ -15,9 +15,20 @@ _CLOCK = re.compile(
     r"(?:\s*([ap])\.?m\b\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
+# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents; and Roman numerals.
 _MONTH_NAMES = (
-    "jan(uary?)? feb(ruary?)? (mar(ch|z)?|mrz) apr(il)? ma[yi] jun[ei]? jul[yi]? aug(ust)? sep(t(ember)?)?"
-    " o[ck]t(ober)? nov(ember)? de[cz](ember)?"
+    "jan(uary?|v|vier)?|ene|gen|i",
+    "feb(ruary?)?|fevr?|fevrier|ii",
+    "mar(ch|z|s)?|mrz|mrt|iii",
+    "apr(il)?|avr(il)?|abr|iv",
+    "ma[yig]|mei|v",
+    "jun[ei]?|juin|giu|vi",
+    "jul[yi]?|juil(let)?|lug|vii",
+    "aug(ust)?|aout|ago|viii",
+    "sep(t(ember|embre)?)?|set|ix",
+    "o[ck]t(ober|obre)?|ott|out|x",
+    "nov(ember|embre)?|xi",
+    "de[cz](ember|embre)?|dic|xii",
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
@@ -35,6 +46,8 @@ _RESPELLINGS: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]]
     (re.compile(r"^(\d+[-./]\d+[-./]\d+\.?)[ T_]+(\d\d?)([-.])(\d\d)\3(\d\d)(?!\d)"), r"\1 \2:\4:\5"),
     (re.compile(r"^(\d+[-./]\d+[-./]\d+\.?) +(\d\d?)\.(\d\d)$"), r"\1 \2:\3"),
     (re.compile(r"^(\d+) days?,? (\d\d?)(?=:)"), lambda found: str(24 * int(found[1]) + int(found[2]))),
+    (re.compile(r" (a\. m|vorm|dop|ap)\.$"), " AM"),
+    (re.compile(r" (p\. m|nachm|odp|ip)\.$"), " PM"),
     (_ZONE_NAME, lambda found: _zone_as_offset(found)),
 ]
 
@@ -118,7 +131,7 @@ def _spelt_date(text: str) -> tuple[str, str, str] | None:
     words, numbers = re.findall(r"[^\W\d]+", plain), re.findall(r"[0-9]+", plain)
     if len(words) != 1 or len(numbers) != 2:
         return None
-    for month, names in enumerate(_MONTH_NAMES.split(), 1):
+    for month, names in enumerate(_MONTH_NAMES, 1):
         if re.fullmatch(names, words[0]):
             day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
             return year, str(month), day
