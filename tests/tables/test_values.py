@@ -88,6 +88,14 @@ def test_a_k_over_room_temperatures_is_settled_by_the_case(read, refusal):
     assert_allclose(read(text, temperature_unit="K").temperatures(2, "column")[0], -196.15)
 
 
+def test_slips_in_the_case_are_pointed_out(read, refusal):
+    assert "is read as the time" in refusal(column(20, 21), 1)
+    assert "data.sheet is not used" in read(column(20, 21), sheet=2).warnings[0]
+    table = read(column(20, 21), temperature_unit="K")
+    table.temperatures(2, "column")
+    assert "starts at -253.15 °C" in table.warnings[0]
+
+
 def test_a_letter_that_counts_sensors_is_no_unit(read):
     assert read("time,T_E,T_F\n0,20,21\n1,20,22\n").temperatures("T_F", "column").tolist() == [21, 22]
 

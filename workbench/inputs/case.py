@@ -14,6 +14,7 @@ from workbench.errors import InputError
 from workbench.inputs.files import Files, read_bytes
 from workbench.inputs.keys import Document, differences, replaced, route_of
 from workbench.inputs.text import decode
+from workbench.inputs.toml_text import parse_toml
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,9 @@ def read_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     file, overrides = os.fspath(path), overrides or {}
     text = decode(read_bytes(Path(file)), file)
     try:
-        document = tomllib.loads(text)
+        document = parse_toml(text, file)
         files = Files(Path(file).parent, overrides)
         return Case(file, str(Path(file).resolve()), text, document, files).changed(overrides)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"not valid TOML: {error}; correct that line", file=file) from None
     except InputError as error:
         raise InputError(error.problem, error.key, file) from None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,16 +21,28 @@ class StoredFile:
 
 def read_bytes(path: Path, key: str | None = None) -> bytes:
     """The content of a file, or an error that says why it cannot be had."""
+    if re.search(r"[\0-\x1f]", str(path)):  # "data\new.csv" holds a line end
+        problem = f"{str(path)!r} has lost a backslash; write / between folders, or use 'single quotes'"
+        raise InputError(problem, key)
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"'{path}' is over the limit of {MAX_FILE_BYTES >> 20} MB; thin it out", key)
         return path.read_bytes()
     except FileNotFoundError:
-        similar = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix]
-        remedy = suggest(path.name, similar) if 0 < len(similar) <= 12 else "check the path"
-        raise InputError(f"no file '{path}'; {remedy}", key) from None
+        raise InputError(f"no file '{path}'; {_remedy_for_missing(path)}", key) from None
     except OSError as error:
         raise InputError(f"cannot read '{path}' ({error.strerror}); name a readable file", key) from None
+
+
+def _remedy_for_missing(path: Path) -> str:
+    """The ending may be what is wrong, since Windows hides it."""
+    others = sorted(other for other in path.parent.glob("*") if other.is_file())
+    endings = [other.name for other in others if path.name in (other.stem, other.name + path.suffix)]
+    if endings:
+        return f"did you mean '{min(endings, key=lambda name: not name.endswith('.toml'))}'?"
+    similar = [other.name for other in others if other.suffix.lower() == path.suffix.lower()]
+    remedy = suggest(path.name, similar)
+    return remedy if remedy.endswith("?") or 0 < len(similar) <= 12 else "check the path"
 
 
 class Files:

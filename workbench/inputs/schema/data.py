@@ -42,9 +42,7 @@ class DataSection(Section):
     )
     missing: list[float | str] = Field(default_factory=list, description="Further marks of a gap.")
     sheet: Column | None = Field(None, description="The sheet of a workbook: its name or number from 1.")
-    delimiter: str | None = Field(
-        None, min_length=1, max_length=1, description="Between columns; a space means any white space."
-    )
+    delimiter: str | None = Field(None, description="Between columns; a space means any white space.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of numbers such as 1,234.")
     encoding: str | None = Field(None, description="The text encoding, such as cp1250.")
     header_line: int | None = Field(None, ge=0, description="The line of the column names; 0 for none.")
@@ -54,7 +52,7 @@ class DataSection(Section):
     @field_validator("delimiter")
     @classmethod
     def _separates(cls, delimiter: str | None) -> str | None:
-        if delimiter and (delimiter.isalnum() or delimiter in '"\r\n\0'):
+        if delimiter is not None and (len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n\0'):
             raise ValueError('cannot separate columns; use a mark such as ",", ";", "\\t" or " "')
         return delimiter
 

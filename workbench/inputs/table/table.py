@@ -36,7 +36,7 @@ class Table:
         gaps = GAP_NUMBERS + (_CAMPBELL_GAPS if layout.dialect == "TOA5" else ())
         self._numbers = NumberReader(body, reading, source.delimiter, gaps)
         self._note_layout(source)
-        self.times, self._rows = TimeReader(layout, header, body, self._numbers, reading).read()  # s
+        self.times, self._rows, self._clock = TimeReader(layout, header, body, self._numbers, reading).read()
         reading.note(f"{counted(len(self.times), 'row')}, from {self.times[0]:g} s to {self.times[-1]:g} s")
 
     @property
@@ -92,6 +92,9 @@ class Table:
 
     def _read(self, index: int, key: str, gaps: tuple[float, ...]) -> tuple[str, Array, Unit | None]:
         label = self._header.label(index)
+        if index == self._clock:
+            remedy = f"name another (the first is 1), or correct {self._reading.key('time')}"
+            raise self._reading.error(f"{label} is read as the time; {remedy}", key)
         numbers = self._numbers.read(index, label, key)
         values = numbers.values[self._rows]
         values[np.isin(values, gaps)] = np.nan
@@ -137,4 +140,6 @@ def read_table(stored: StoredFile, data: DataSection, key: str = "data") -> Tabl
     """The table in a file. `key` is the place of `data` in the case, for messages."""
     reading = Reading(stored.name, data, key)
     kind = SheetRows if is_workbook(stored.content) else TextRows
+    if data.sheet is not None and kind is TextRows:
+        reading.warn(f"is text and has no sheets, so {reading.key('sheet')} is not used")
     return Table(kind(stored.content, reading), reading)

@@ -73,6 +73,9 @@ class TemperatureColumn:
             key = f"{self.key.rpartition('.')[0]}.unit".lstrip(".") if own_unit else self._unit_key
             problem = f"{self.label} is in {_SYMBOLS[own]}, but the case says {_SYMBOLS[stated]}"
             raise self.reading.error(f"{problem}; correct or remove this key", key, written.line)
+        if stated == "K" and own != "K" and self._is_too_cold_for_kelvin():
+            cold = f"{self._first - _ZERO_CELSIUS:g} °C"
+            self.reading.warn(f"{self.label} starts at {cold} when read as kelvin; check {self._unit_key}")
         if stated:
             return stated, "as the case says"
         if written and own:

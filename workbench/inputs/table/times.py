@@ -32,12 +32,12 @@ class TimeReader:
     numbers: NumberReader
     reading: Reading
 
-    def read(self) -> tuple[Array, NDArray[np.intp]]:
-        """Increasing times in s, and the row that each belongs to."""
+    def read(self) -> tuple[Array, NDArray[np.intp], int | None]:
+        """Increasing times in s, the row that each belongs to, and the column that gave them."""
         if interval := self.reading.data.interval or self._labview_interval():
             self.reading.note(f"time: a row every {interval:g} s")
             rows = np.arange(len(self.body.lines))
-            return rows * interval - self._numeric_start(), rows
+            return rows * interval - self._numeric_start(), rows, None
         columns = self._columns()
         if any(map(self._holds_stamps, columns)):
             seconds = self._from_stamps(columns)
@@ -45,7 +45,7 @@ class TimeReader:
             raise self.reading.error("these are not a date and a clock time; name one column", self._key)
         else:
             seconds = self._from_numbers(columns[0])
-        return self._in_order(seconds, columns[-1])
+        return *self._in_order(seconds, columns[-1]), columns[-1]
 
     @property
     def _key(self) -> str:
