@@ -39,7 +39,10 @@ PUBLISHED = [
 def mapped(function: str, start: str, folder: str) -> dict[str, Any]:
     options = f"{start} {_GRID_OF_144 * (function == 'shah-4')} --workers 0 --json".split()
     command = [sys.executable, "-m", "workbench", "basins", function, *options]
-    return json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout)
+    finished = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if not finished.stdout:
+        sys.exit(finished.stderr)
+    return json.loads(finished.stdout)
 
 
 def main() -> None:

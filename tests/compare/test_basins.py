@@ -3,12 +3,18 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from workbench.analysis.basins import Basins, Starts
 from workbench.analysis.basins_plane import Plane
 from workbench.analysis.suites import FUNCTIONS
+from workbench.analysis.trials.contender import Contender
+from workbench.analysis.trials.runs import Tally, run_all
 from workbench.analysis.trials.subject import Subject
 from workbench.inputs.schema.base import OptimizerSection
 from workbench.inputs.unknowns import Unknown
 from workbench.optimize.methods import METHODS, PEERS
+from workbench.run.placement import Placement
+from workbench.run.recorder import Recorder
+from workbench.score import Score
 
 LEFT_WELL, RIDGE, RIGHT_WELL = sorted(np.roots([4, 0, -4, 0.2]))
 
@@ -140,3 +146,20 @@ def test_workers_share_a_grid_and_draw_the_same_map(survey):
 def test_bad_input_is_refused_with_a_remedy(run_cli, wells, arguments, remedy):
     finished = run_cli("basins", *arguments.split())
     assert finished.status == 2 and remedy in finished.err
+
+
+def test_a_plane_without_a_feasible_design_is_mapped_by_its_penalties():
+    class Penalised:
+        parts = 1
+
+        def score(self, x):
+            return Score((x[0] ** 2 - 1) ** 2 + x[1] ** 2 + 100, violation=1.0)
+
+    unknowns = [Unknown(name, (), 0.5, -2, 2) for name in "ab"]
+    plane = Plane(Subject("house", Penalised(), unknowns, OptimizerSection(), False), None, [None, None])
+    basins = Basins(plane, Contender("c", "c", {}), Starts("own", 4), None, 0.2)
+    with Placement(workers=0) as pool:
+        runs = run_all(basins.plan, basins.entries, pool, Recorder(), Tally(16))
+    summary = basins.findings(runs).summary
+    assert summary["status"] == "infeasible" and "breaks a constraint" in summary["warnings"][0]
+    assert sorted(minimum["values"]["a"] for minimum in summary["minima"]) == pytest.approx([-1, 1], abs=0.01)

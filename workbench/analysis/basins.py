@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ SIMPLICES = ("triangle", "fixed", "random", "own")
 _TRIANGLE = np.array([(0.0, 1.0), (-1.0, -1.0), (1.0, -1.0)])
 _FIXED = {"shah-2": ((2, 2), (-2, -2)), "shah-3": ((2, 2), (-2, -2)), "shah-4": ((1, 1), (-1, -1))}
 _OTHER_FIXED = ((0, 0), (2, -3))  # those of her first function
+_WITHIN_RADIUS = 0.01  # how closely a search on a case must converge
 _MANY = 10  # minima
 _NONE = -1
 
@@ -42,7 +43,11 @@ class Basins:
         self, plane: Plane, contender: Contender, starts: Starts, minima: Array | None, radius: float
     ) -> None:
         self._plane, self._contender, self._starts, self._radius = plane, contender, starts, radius
-        subject = self._subject = plane.subject
+        subject = plane.subject
+        if subject.benchmark is None and subject.settings.xtol is None:  # a map needs few digits
+            xtol = _WITHIN_RADIUS * plane.relative(radius)
+            subject = replace(subject, settings=subject.settings.model_copy(update={"xtol": xtol}))
+        self._subject = subject
         if minima is None and subject.benchmark:
             minima = np.array(subject.benchmark.minima)[:, plane.axes] if len(subject.unknowns) == 2 else None
         self._minima = minima
@@ -62,11 +67,11 @@ class Basins:
         )
         costs = np.array([outcome.cost for outcome in outcomes])
         statuses = np.array([outcome.status for outcome in outcomes])
-        ends[~np.isfinite(costs) | (statuses == "infeasible")] = math.nan
-        order = np.lexsort((subject.sign * costs, np.isnan(ends[:, 0])))
+        ends[~np.isfinite(costs)] = math.nan
+        order = np.lexsort((subject.sign * costs, statuses == "infeasible", np.isnan(ends[:, 0])))
         minima = self._minima
         if minima is None:
-            minima = self._cluster(ends[order][statuses[order] == "converged"])
+            minima = self._cluster(ends[[k for k in order if runs[k].settled]])
         basin = self._nearest(ends, minima)
         summary = self._verdict(runs, order, basin) | {
             "simplex": self._starts.simplex if self._has_simplex else "own",
@@ -79,7 +84,7 @@ class Basins:
             "minima": [self._minimum(point, costs[basin == k], len(runs)) for k, point in enumerate(minima)],
             "no_minimum": _share(int(np.sum(basin == _NONE)), len(runs))
             | {"off_the_map": int(np.sum(plane.is_off(ends[basin == _NONE])))},
-            "warnings": self._warnings(runs, statuses[basin == _NONE], len(minima)),
+            "warnings": self._warnings(runs, basin, len(minima)),
         }
         evaluations = np.array([outcome.evaluations for outcome in outcomes])
         return Findings(
@@ -90,7 +95,7 @@ class Basins:
         if self._starts.fixed is None:
             return self._plane.physical(np.array(_FIXED.get(self._subject.name, _OTHER_FIXED), float))
         if (self._plane.clip(self._starts.fixed) != self._starts.fixed).any():
-            raise InputError("a point is outside the bounds of the case; move it or widen them", "--fixed")
+            raise InputError("a point is outside the bounds; move it inside them", "--fixed")
         return self._starts.fixed
 
     def _lay(self) -> tuple[Array, list[Array | None]]:
@@ -141,10 +146,12 @@ class Basins:
         arrived = order[basin[order] != _NONE]
         best = runs[(arrived if len(arrived) else order)[0]].outcome
         status, message = "converged", f"{len(arrived)} of {len(runs)} starts reached a minimum"
-        if not len(arrived):
+        if best.status == "infeasible":
+            status, message = best.status, f"{message}, and none met every constraint"
+        elif not len(arrived):
             astray = best.status == "converged"
             status = "stalled" if astray else best.status
-            message += f"; {'check --minimum and --radius' if astray else best.message}"
+            message += f"; {'the searches converged somewhere else' if astray else best.message}"
         return {
             "status": status,
             "message": message,
@@ -154,7 +161,7 @@ class Basins:
             "parameters": self._subject.parameters(best),
         }
 
-    def _warnings(self, runs: list[Run], lost: np.ndarray, minima: int) -> list[str]:
+    def _warnings(self, runs: list[Run], basin: np.ndarray, minima: int) -> list[str]:
         warnings, outcomes = [], [run.outcome for run in runs]
         if not self._has_simplex and self._starts.simplex in ("fixed", "random"):
             warnings.append(f"{self._contender.method} has no simplex, so it began at each point of the map")
@@ -163,8 +170,14 @@ class Basins:
         if failures := sum(outcome.failures for outcome in outcomes):
             first = next(outcome.first_error for outcome in outcomes if outcome.failures)
             warnings.append(f"{failures} evaluations failed and were passed over; the first: {first}")
-        if spent := int(np.sum(lost == "budget")):
+        lost = [runs[k] for k in np.flatnonzero(basin == _NONE) if not runs[k].settled]
+        if spent := sum(run.outcome.status in ("budget", "infeasible") for run in lost):
             warnings.append(f"{spent} starts ran out of evaluations short of a minimum; raise --max-evals")
+        if infeasible := sum(outcome.status == "infeasible" for outcome in outcomes):
+            warnings.append(
+                f"{infeasible} starts ended on a design that breaks a constraint, and are mapped by their "
+                "cost with its penalties; if unknowns are held, --set them to better values"
+            )
         if self._minima is None and minima > _MANY:
             warnings.append(
                 f"the searches ended at {minima} different points; if their costs are alike, "

@@ -70,6 +70,10 @@ class Plane:
                 )
         return np.hypot(*apart.T)
 
+    def relative(self, length: float) -> float:
+        """A length of the plane as a share of the unknowns' values, where that is least."""
+        return float(np.min(length * self._unit / np.where(self._logs, 1.0, np.abs(self._box).max(axis=0))))
+
     def as_json(self) -> list[dict[str, Any]]:
         return [
             {"name": unknown.name, "unit": unknown.unit, "range": self._box[:, k], "log": self._logs[k]}

@@ -37,7 +37,7 @@ Method = Annotated[
     Option(
         "--method",
         metavar="NAME",
-        help="Options follow a colon, as in c:restart=true. Default: the case's own, or else snms.",
+        help="With any options, as in c:restart=true. Default: the case's, or snms for a function.",
     ),
 ]
 Simplex = Annotated[

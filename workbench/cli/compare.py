@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _USUAL = "snms,anms,c,cq"
 
 Case = Annotated[
-    str | None, Argument(metavar="[CASE]", help="A case, or a test function such as sphere or rosenbrock.")
+    str | None, Argument(metavar="CASE", help="A case, or a test function such as sphere or rosenbrock.")
 ]
 Suite = Annotated[
     str | None,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _COLOURS = 8  # in the shared style; further methods repeat them with another dash
 _DASHES = ("-", "--", ":", "-.")
+_ASIDE: dict[str, Any] = {"color": "0.45", "size": 7.5, "va": "top"}
 _SAMPLES = 400  # along a convergence curve
 _LEGEND_WIDTH = 100  # characters
 
@@ -60,6 +61,7 @@ def draw_convergence(result: dict[str, Any], details: dict[str, Any], figure: Fi
             shown = np.argmax(curve <= floor) + 1 if curve.min() <= floor else len(at)
             axes.semilogy(at[:shown], curve[:shown], drawstyle="steps-post", linewidth=1.3, **_style(method))
         axes.axhline(result["tolerance"], color="0.6", linewidth=0.7, zorder=0)
+        axes.text(0.01, 0.8 * result["tolerance"], "solved", transform=axes.get_yaxis_transform(), **_ASIDE)
         axes.set(xlabel=label, xlim=(0, None), ylim=(floor, 2))
     median = ", median" if count > len(labels) else ""
     figure.axes[0].set_ylabel(f"Share of the fall in cost still to go{median}")

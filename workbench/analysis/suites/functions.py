@@ -71,6 +71,7 @@ def _egg_box(x: Array) -> float:
 _HIMMELBLAU_MINIMA = ((3.0, 2.0), (-2.805118, 3.131313), (-3.779310, -3.283186), (3.584428, -1.848127))
 _UNEQUAL_MINIMA = ((0.0, -1.0), (0.0, (2 + 2**0.5) / 4))
 _TROUGH = 4.913180439434884  # tan x = −x
+_EGG_BOX_LEAST = 2 * _TROUGH * math.sin(_TROUGH)  # within ±6; further out the troughs deepen without end
 _EGG_BOX_MINIMA = sorted(product((-_TROUGH, 0.0, _TROUGH), repeat=2), key=lambda point: point.count(0.0))
 
 CLASSIC = (
@@ -92,7 +93,5 @@ SHAH = (
     _cost("shah-1", _twin_wells, (6.0, -4.0), 1.0, ((-1.0, -1.0), (1.0, 1.0))),
     _cost("shah-2", partial(_unequal_wells, 1.0), (6.0, -4.0), 0.0, _UNEQUAL_MINIMA),
     _cost("shah-3", partial(_unequal_wells, 5.0), (6.0, -4.0), 0.0, _UNEQUAL_MINIMA),
-    _cost(
-        "shah-4", _egg_box, (3.0, -4.0), 2 * _TROUGH * math.sin(_TROUGH), tuple(_EGG_BOX_MINIMA), reach=6.0
-    ),
+    _cost("shah-4", _egg_box, (3.0, -4.0), _EGG_BOX_LEAST, tuple(_EGG_BOX_MINIMA), reach=6.0),
 )

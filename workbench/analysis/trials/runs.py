@@ -18,6 +18,7 @@ from workbench.analysis.trials.subject import Subject
 from workbench.errors import InputError
 from workbench.optimize.protocol import Iteration
 from workbench.run.driver import Driver, Outcome
+from workbench.run.forecast import Workload
 from workbench.run.placement import Placement
 from workbench.run.pool import InProcess, Pool
 from workbench.run.recorder import Evaluation, Recorder, Recorders
@@ -51,6 +52,7 @@ class Plan:
 @dataclass
 class Run:
     outcome: Outcome  # its seconds are those of the method and its evaluations, without any waiting
+    settled: bool = False  # the method converged, whether or not the constraints hold there
     best: Evaluation | None = None
     gains: list[Evaluation] = field(default_factory=list)  # each better than all that were asked before it
     path: list[Array] = field(default_factory=list)  # the vertices of the first iterations
@@ -86,7 +88,7 @@ def run_all(plan: Plan, entries: list[Entry], pool: Placement, recorder: Recorde
     else:
         typical = 20 + 10 * len(subject.free) * (len(subject.free) + 1)
         expected = sum(min(typical, entry.max_evals or typical) for entry in entries)
-        pool.expect(expected, len(entries) * subject.objective.parts)
+        pool.expect(Workload(expected, len(entries) * subject.objective.parts))
         _run_side_by_side(plan, dict(enumerate(entries)), pool, recorder, finish, tally)
     return [runs[index] for index in range(len(entries))]
 
@@ -172,7 +174,7 @@ def _run_side_by_side(
     driver = Driver(subject.objective, searches, pool, tally, bool(subject.settings.speculate))
 
     def conclude(trial: _Trial) -> None:
-        finish(trial.log.index, trial.log.run(driver.outcome([trial]), trial.best))
+        finish(trial.log.index, trial.log.run(driver.outcome([trial]), trial))
 
     for index, entry in entries.items():
         try:
@@ -226,11 +228,12 @@ class _Log(Recorder):
                 self._gains.append(self._kept(evaluation))
         self._round.clear()
 
-    def run(self, outcome: Outcome, best: Evaluation | None) -> Run:
+    def run(self, outcome: Outcome, search: Search) -> Run:
         first = min(self._first_seconds, self._longest or math.inf)  # it may have been loading the model
         seconds = self.own_seconds + first + self._other_seconds
         outcome = replace(outcome, residuals=None, seconds=seconds)
-        return Run(outcome, best and self._kept(best), self._gains, self._path)
+        settled, best = search.stop is not None and search.stop.status == "converged", search.best
+        return Run(outcome, settled, best and self._kept(best), self._gains, self._path)
 
     def _kept(self, evaluation: Evaluation) -> Evaluation:
         return replace(evaluation, search=self.index, score=replace(evaluation.score, residuals=None))
