@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -29,7 +30,7 @@ class Problem:
     """
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case, began = case, time.perf_counter()
         with self._blaming_the_case():
             kind = model_class(case.document.get("model"))
             self._schema = kind.schema
@@ -37,6 +38,7 @@ class Problem:
             self.spec = self.spec_at(self.start)
             self.unknowns = [self._checked(index) for index in range(len(self.unknowns))]
             self.model = kind(self.spec, case.files)
+        self.build_seconds = time.perf_counter() - began
 
     def __reduce__(self) -> tuple[type[Problem], tuple[Case]]:
         return Problem, (self.case,)  # a worker builds its own model
@@ -87,6 +89,10 @@ class Problem:
 
     def join_parts(self, x: Array, runs: list[Any]) -> Score:
         return self.model.score(self.spec_at(x), runs)
+
+    def check_searchable(self) -> None:
+        with self._blaming_the_case():
+            self.model.check_searchable(self.spec)
 
     def variant(self, overrides: Mapping[str, Any]) -> Problem:
         """The problem of the same case and files, with some keys changed."""

@@ -222,7 +222,7 @@ def test_left_to_itself_a_run_moves_to_dask_only_when_it_pays(run_cli, tmp_path,
     monkeypatch.setattr("workbench.run.placement.usable_cores", lambda: 2)
     command = ("design", write_case(tmp_path), "--starts", 4, "--max-evals", 40, "--json", "--out")
     assert run_cli(*command, "cheap.h5").json["placement"] == "in this process"
-    monkeypatch.setattr("workbench.run.placement._START_SECONDS", 0.1)  # so that a short pause is dear enough
+    monkeypatch.setattr("workbench.run.forecast.START_SECONDS", 0.1)  # so that a short pause is dear enough
     assert (
         run_cli(*command, "dear.h5", "--set", "parameters.pause=0.1").json["placement"] == "on 2 Dask workers"
     )

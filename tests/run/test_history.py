@@ -105,8 +105,8 @@ def test_a_file_that_is_no_history_is_named(command, run_cli):
     with h5py.File("future.h5", "w") as file:
         file.attrs["format_version"] = 99
     for name, cause in [
-        ("text", "not a readable"),
-        ("empty", "not a"),
+        ("text", "not a history"),
+        ("empty", "not a readable"),
         ("future", "newer"),
         ("no", "no such"),
     ]:

@@ -36,7 +36,7 @@ for command in (
     histories.report,
     cases.schema,
 ):
-    app.command()(command)
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)  # else it is cut short
 
 
 def _print_version(asked: bool) -> None:

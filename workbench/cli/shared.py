@@ -39,11 +39,12 @@ def placement(
 
     cluster = problem.spec.cluster if problem else None
     timeout = problem.spec.optimizer.timeout if problem else None
+    build_seconds = problem.build_seconds if problem else 0.0
     is_users = problem is not None and problem.model.purpose == "user"
     with (
         printing_aside(),
         threadpool_limits(None if is_users else 1),  # as on workers, so that sums round the same way
-        Placement(workers, scheduler, cluster and cluster.model_dump(), timeout) as pool,
+        Placement(workers, scheduler, cluster and cluster.model_dump(), timeout, build_seconds) as pool,
     ):
         yield pool
 

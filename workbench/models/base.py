@@ -50,6 +50,9 @@ class Model(ABC, Generic[Spec]):
     def simulate(self, spec: Spec) -> dict[str, Any]:
         """What `workbench simulate --json` prints. Under "series" go equally long arrays, by name."""
 
+    def check_searchable(self, spec: Spec) -> None:
+        """Refuse a case that can be simulated, but whose cost would mislead a search."""
+
     def describe(self) -> list[str]:
         """How the input was read, a line a fact, for `workbench check`."""
         return []

@@ -23,15 +23,17 @@ from workbench.errors import InputError
 _CONNECT_SECONDS = 5
 _STOP_SECONDS = 1.5
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_LOCAL_SETTINGS: dict[str, object] = {
+SCHEDULER_SETTINGS: dict[str, object] = {
+    "distributed.scheduler.allowed-failures": 1,  # after that, the pool itself retries under guard
+    "distributed.scheduler.http.routes": [],
+    "distributed.scheduler.worker-ttl": None,  # a long evaluation may hold the interpreter's lock
+}
+_LOCAL_SETTINGS = SCHEDULER_SETTINGS | {
     "distributed.nanny.pre-spawn-environ": dict.fromkeys(_THREAD_COUNTS, 1),
     # Workers forked from one process that has imported Dask start several times sooner.
     "distributed.worker.multiprocessing-method": "forkserver" if sys.platform == "linux" else "spawn",
-    "distributed.scheduler.allowed-failures": 1,  # after that, the pool itself retries under guard
-    "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
-    "distributed.scheduler.worker-ttl": None,  # a long evaluation may hold the interpreter's lock
 }
 # A terminal sends Ctrl-C to the workers too. The main process alone acts on it, and stops them in order.
 _DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"

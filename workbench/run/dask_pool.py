@@ -57,7 +57,6 @@ class DaskPool(Pool):
         self.width = 1
         self._last_manned = time.monotonic()
         self._count_workers()
-        self.description = f"on {self.width} Dask worker{'s' * (self.width != 1)}"
 
     def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None:
         for evaluation in evaluations:
@@ -145,6 +144,7 @@ class DaskPool(Pool):
         except OSError:
             return  # the scheduler is busy, or the client is about to report it lost
         self.width = max(self.width, threads)  # never less, so that a death does not change what is tried
+        self.description = f"on {self.width} Dask worker{'s' * (self.width != 1)}"
         if threads:
             self._last_manned = self._last_count
         elif self._last_count - self._last_manned > self._patience:

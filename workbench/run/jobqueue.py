@@ -18,14 +18,10 @@ from distributed.utils import get_ip_interface
 from workbench.errors import InputError, RunError
 from workbench.inputs.schema.cluster import ClusterSection
 from workbench.run.batch_jobs import BatchJobs
+from workbench.run.clusters import SCHEDULER_SETTINGS
 
 _FIRST_LOOK, _LONGEST_PAUSE = 2.0, 60.0  # s between looks at the queue, whose server others share
 _STRAGGLER_SECONDS = 5  # to wait for the other workers once one has joined; later ones join the run
-_SCHEDULER_SETTINGS = {
-    "distributed.scheduler.allowed-failures": 1,  # after that, the pool itself retries under guard
-    "distributed.scheduler.http.routes": [],
-    "distributed.scheduler.worker-ttl": None,  # a long evaluation may hold the interpreter's lock
-}
 
 _log = logging.getLogger("workbench")
 
@@ -36,7 +32,7 @@ def queue_client(settings: dict[str, Any]) -> Iterator[Client]:
     section = ClusterSection.model_validate(settings)
     security = Security.temporary()
     with (
-        dask.config.set(_SCHEDULER_SETTINGS),
+        dask.config.set(SCHEDULER_SETTINGS),
         BatchJobs(section, security) as jobs,
         LocalCluster(
             n_workers=0,

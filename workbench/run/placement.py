@@ -11,33 +11,18 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.run.driver import SPECULATIVE_ROUND
+from workbench.run.forecast import Forecast, Workload
 from workbench.run.objective import Need, Objective
 from workbench.run.pool import InProcess, Pool
 from workbench.run.recorder import Evaluation
 
 MAX_WORKERS = 256
 
-# Measured by scripts/benchmark_cluster.py. They only have to be right to a factor of two.
-_START_SECONDS = 3.5  # to start and stop a local cluster, and build the model on it
-_ROUND_TRIP_SECONDS = 0.013
-_TASK_SECONDS = 0.003
-_BATCH_SHARE = 0.15  # of a simplex search's evaluations come in batches
-_SPECULATION_GAIN = 1.6
-
 _log = logging.getLogger("workbench")
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def seconds_on_dask(evaluations: float, seconds_each: float, independent: int, cores: int) -> float:
-    """The forecast for a local cluster, when `independent` searches or parts can go side by side."""
-    chains = min(cores, independent) * (_SPECULATION_GAIN if cores >= SPECULATIVE_ROUND * independent else 1)
-    share = (1 - _BATCH_SHARE) / chains + _BATCH_SHARE / cores
-    overhead = max(_TASK_SECONDS, _ROUND_TRIP_SECONDS / independent)
-    return _START_SECONDS + evaluations * (seconds_each * share + overhead)
 
 
 class Placement(Pool):
@@ -49,6 +34,7 @@ class Placement(Pool):
         scheduler: str | None = None,
         queue: dict[str, Any] | None = None,
         timeout: float | None = None,
+        build_seconds: float = 0.0,
     ) -> None:
         if workers is not None and scheduler is not None:
             raise InputError("--workers starts a cluster and --scheduler joins one; give only one of them")
@@ -58,24 +44,21 @@ class Placement(Pool):
         self._resources = contextlib.ExitStack()
         self._local = InProcess(timeout)
         self._use(self._local)
-        self._cores = usable_cores()
-        self._undecided = workers is None and scheduler is None and queue is None and self._cores > 1
-        self._seconds_each, self._timed = math.inf, 0
-        self._expected, self._independent = 0, 1
+        self._forecast = Forecast(usable_cores(), build_seconds)
+        self._undecided = workers is None and scheduler is None and queue is None and usable_cores() > 1
         if workers or scheduler is not None or (queue is not None and workers is None):
             self._join(workers, scheduler, queue)
         else:
             _log.info("Evaluating in this process%s.", " unless Dask would pay" * self._undecided)
 
-    def expect(self, evaluations: int, independent: int) -> None:
-        """Say roughly how much work is coming, and in how many independent chains."""
-        self._expected, self._independent = evaluations, independent
+    def expect(self, work: Workload) -> None:
+        self._forecast.expect(work)
         self._reconsider()
 
     def recall(self, durations: Iterable[float]) -> None:
         """Seconds that evaluations took before an interruption, so that the same choice is made at once."""
         for seconds in durations:
-            self._time(seconds)
+            self._forecast.time(seconds)
 
     def submit(self, objective: Objective, evaluations: list[Evaluation], wants: Need) -> None:
         self._pool.submit(objective, evaluations, wants)
@@ -83,10 +66,8 @@ class Placement(Pool):
     def next_finished(self) -> Evaluation:
         self._reconsider()  # before the evaluation, so that none is left unrecorded while a cluster starts
         evaluation = self._pool.next_finished()
-        self.width = self._pool.width
-        if not evaluation.score.error:
-            self._time(evaluation.seconds)
-        self._expected -= 1
+        self.width, self.description = self._pool.width, self._pool.description
+        self._forecast.observe(evaluation)
         return evaluation
 
     def abandon(self) -> None:
@@ -96,27 +77,23 @@ class Placement(Pool):
         self, function: Callable[[Any, Any], Any], shared: Any, items: list[Any]
     ) -> Iterator[tuple[int, Any]]:
         count, began = 0, time.perf_counter()
+        cores, start_seconds = self._forecast.cores, self._forecast.start_seconds
         while self._undecided and count < len(items):
             yield count, function(shared, items[count])
             count += 1
             spent, left = time.perf_counter() - began, len(items) - count
-            saving = spent / count * (left - math.ceil(left / self._cores))
-            if saving > _START_SECONDS and spent > 0.1 * _START_SECONDS:  # one early item says too little
-                self._join(min(self._cores, left))
+            saving = spent / count * (left - math.ceil(left / cores))
+            if saving > start_seconds and spent > 0.1 * start_seconds:  # one early item says too little
+                self._join(min(cores, left))
         for index, result in self._pool.each(function, shared, items[count:]):
             yield count + index, result
 
     def close(self) -> None:
         self._resources.close()
 
-    def _time(self, seconds: float) -> None:
-        self._seconds_each, self._timed = min(self._seconds_each, seconds), self._timed + 1
-
     def _reconsider(self) -> None:
-        if self._undecided and self._timed >= 2:  # the first evaluation may have been compiling
-            work = max(self._expected, len(self._local.waiting)), self._seconds_each
-            if seconds_on_dask(*work, self._independent, self._cores) < work[0] * work[1]:
-                self._join(min(self._cores, max(SPECULATIVE_ROUND * self._independent, 8)))
+        if self._undecided and self._forecast.dask_pays():
+            self._join(self._forecast.workers())
 
     def _use(self, pool: Pool) -> None:
         self._pool = self._resources.enter_context(pool)

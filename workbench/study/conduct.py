@@ -10,13 +10,14 @@ from workbench.analysis.findings import Findings
 from workbench.errors import InputError
 from workbench.problem import Problem
 from workbench.run.driver import Driver, Outcome
+from workbench.run.forecast import Workload
 from workbench.run.history.header import Header
 from workbench.run.history.writer import HistoryWriter
 from workbench.run.placement import Placement
 from workbench.run.recorder import PENDING, Evaluation, Recorder, Recorders
 from workbench.run.result import plain, result_of
 from workbench.score import Array
-from workbench.study.plan import check_searches, expected_evaluations, optimizer_at, searches_of
+from workbench.study.plan import check_searches, optimizer_at, searches_of, workload
 
 _COMMAND_FOR = {"fit": "identify", "design": "design"}
 
@@ -67,10 +68,10 @@ def conduct(
     pasts = writer.stored()
     searches = searches_of(problem, header.settings["has_residuals"], pasts)
     pool.recall(seconds for past in pasts.values() for seconds in past.first_durations())
-    pool.expect(expected_evaluations(problem, len(searches)), len(searches) * problem.parts)
+    pool.expect(workload(problem, header.settings["method"], len(searches)))
     driver = Driver(problem, searches, pool, Recorders(watcher, writer), problem.spec.optimizer.speculate)
     outcome = driver.run()
-    pool.expect(0, problem.parts)
+    pool.expect(Workload())
 
     result = result_of(outcome, header, writer.path)
     result["warnings"][:0] = problem.model.warnings
@@ -133,5 +134,5 @@ def _sweep(problem: Problem, x: Array, header: Header, pool: Placement) -> dict[
     from workbench.study.sweep import sweep
 
     values = settings["values"]
-    pool.expect(expected_evaluations(problem, len(values)), len(values))
+    pool.expect(workload(problem, header.settings["method"], len(values)))
     return {"sweep": plain(sweep(problem, x, settings["key"], values, pool))}

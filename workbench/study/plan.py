@@ -10,9 +10,11 @@ from functools import partial
 import numpy as np
 
 from workbench.errors import InputError
+from workbench.optimize.methods import find_method
 from workbench.optimize.optimizer import Optimizer
 from workbench.optimize.starts import spread_starts
 from workbench.problem import Problem
+from workbench.run.forecast import Workload
 from workbench.run.search import Past, Search
 from workbench.score import Array
 
@@ -69,6 +71,7 @@ def check_searches(problem: Problem) -> None:
         problem_text = "only a cost of your own can be maximised; remove it"
         raise InputError(problem_text, "optimizer.maximize", problem.case.path)
     optimizer_at(problem, problem.model.purpose != "design", starts_of(problem)[0]).close()
+    problem.check_searchable()
 
 
 def budget_shares(max_evals: int | None, searches: int) -> list[int | None]:
@@ -84,8 +87,16 @@ def searches_of(problem: Problem, has_residuals: bool, pasts: Mapping[int, Past]
     return [Search(make(x), shares[k], k, pasts.get(k), make) for k, x in enumerate(starts)]
 
 
-def expected_evaluations(problem: Problem, searches: int) -> int:
-    """A rough figure, for choosing where to evaluate."""
-    size = sum(not unknown.choices for unknown in problem.unknowns)
-    typical = searches * (20 + 10 * size * (size + 1))
-    return min(typical, problem.spec.optimizer.max_evals or typical)
+def workload(problem: Problem, method: str, searches: int) -> Workload:
+    """Rough figures from the shipped cases, for choosing where to evaluate."""
+    size = max(1, sum(not unknown.choices for unknown in problem.unknowns))
+    kind = find_method(method, has_residuals=True)[1]
+    if kind.needs_terms:
+        each, batch_share = 35 * (size + 1), 0.85
+    elif kind.needs_residuals:
+        each, batch_share = 12 * (size + 1), 0.6
+    else:
+        each, batch_share = 20 + 10 * size * (size + 1), 0.15
+    evaluations = min(searches * each, problem.spec.optimizer.max_evals or searches * each)
+    speculates = kind.has_simplex and not kind.needs_residuals
+    return Workload(evaluations, searches * problem.parts, size, batch_share, speculates)

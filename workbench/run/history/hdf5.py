@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -106,6 +107,8 @@ def opened(path: Path) -> Iterator[h5py.File]:
     name = str(path)
     if not path.is_file():
         raise InputError("there is no such file; name a history, such as runs/hotwire.h5", file=name)
+    if os.access(path, os.R_OK) and not h5py.is_hdf5(path):
+        raise InputError("is not a history; name the .h5 file that a run wrote", file=name)
     try:
         with h5py.File(path, "r", locking=False) as file:
             version = int(file.attrs["format_version"])
