@@ -1,6 +1,7 @@
 """The tables of docs/benchmarks/methods.md. Exits with 1 if a target is missed.
 
 python scripts/benchmark_methods.py time
+python scripts/benchmark_methods.py large
 python scripts/benchmark_methods.py more-wild [--methods c,cq] [--starts 5]
 """
 
@@ -130,19 +131,37 @@ def time_table() -> dict[str, bool]:
     return verdicts
 
 
+def large_table() -> dict[str, bool]:
+    """Σ 1.05ⁱ·xᵢ² in 40 unknowns (Gao and Han 2012), from all ones down to 10⁻⁶."""
+
+    def stop_at_goal(best: Any) -> None:
+        if best.fun < 1e-6:
+            raise StopIteration
+
+    weights, reached = 1.05 ** np.arange(1, 41), {}
+    print_row("Method", "`parallel`", "Evaluations", "Rounds", "Cost", heading=True)
+    runs = [(method, 1) for method in ("snms", "anms", "c", "cq")] + [("anms", k) for k in (4, 10, 20, 30)]
+    for method, parallel in runs:
+        keywords: dict[str, Any] = {"options": {"parallel": parallel}, "callback": stop_at_goal}
+        result = workbench.minimize(lambda x: weights @ x**2, np.ones(40), method, None, 20_000, **keywords)
+        print_row(f"`{method}`", parallel, result.nfev, result.rounds, f"{result.fun:.1g}")
+        reached[method, parallel] = result.fun < 1e-6
+    return {"anms and c solve it": reached["anms", 1] and reached["c", 1]}
+
+
 def print_row(*cells: object, heading: bool = False) -> None:
     print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|" if heading else ""))
 
 
 def main() -> None:
+    tables = {"time": time_table, "large": large_table}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", nargs="?", default="time", choices=["time", *SUITES])
+    parser.add_argument("table", nargs="?", default="time", choices=[*tables, *SUITES])
     parser.add_argument("--methods", help="separated by commas; by default all that suit")
     parser.add_argument("--starts", type=int, default=5, help="sets of starts, moved by up to 5 %%")
     given = parser.parse_args()
-    verdicts = (
-        time_table() if given.table == "time" else suite_table(given.table, given.methods, given.starts)
-    )
+    table = tables.get(given.table, partial(suite_table, given.table, given.methods, given.starts))
+    verdicts = table()
     for claim, holds in verdicts.items():
         print(f"{'met' if holds else 'MISSED'}: {claim}")
     sys.exit(not all(verdicts.values()))

@@ -116,8 +116,8 @@ class _Callback(Recorder):
             return
         try:
             self._callback(OptimizeResult(x=iteration.vertices[0], fun=iteration.values[0], nfev=evaluations))
-        except StopIteration:
-            self._optimizer.halt("the callback stopped the search")
+        except StopIteration as stop:
+            self._optimizer.halt(str(stop) or "the callback stopped the search")
 
 
 def scipy_method(method: str | None = None) -> Callable[..., OptimizeResult]:
@@ -173,6 +173,6 @@ def _scipy_callback(
             callback(intermediate_result=result) if whole else callback(np.copy(result.x))
         left -= 1
         if left <= 0:
-            raise StopIteration
+            raise StopIteration("maxiter iterations are done; raise it to go on")
 
     return watch

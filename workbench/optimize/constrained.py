@@ -129,7 +129,7 @@ class _Descent:
 
     def promise(self, point: _Point) -> float:
         """The Lagrangian: about what the objective would be once the active constraints were met again."""
-        objective, excess = point.terms[0] / self._scale, np.arcsinh(point.terms[1:])
+        objective, excess = point.terms[0] / self._scale, point.terms[1:]
         prices = np.where((self._multipliers > 0) | (excess < 0), self._multipliers, _SLACK_PRICES[0])
         return float(objective + prices @ excess)
 

@@ -14,6 +14,7 @@ from workbench.optimize.opening import open_search
 from workbench.optimize.options import count, number
 from workbench.optimize.protocol import Stop
 from workbench.optimize.secant import SecantTerm
+from workbench.optimize.simplex.look_ahead import LookAheadStepper
 from workbench.optimize.simplex.options import SimplexOptions
 from workbench.optimize.simplex.search import SimplexSearch
 from workbench.optimize.simplex.step import Stepper
@@ -60,6 +61,7 @@ def simplex_then_gauss_newton(task: Task, options: FitOptions) -> Search[Stop]:
         return opening
     if (yield from _refine(task, options)):
         return stops.CONVERGED
+    stepper = LookAheadStepper(task, SimplexOptions(direction="c"))
     simplex = yield from stepper.fresh(task.best_point, task.best_value, 0.3 * task.steps)
     return (yield from SimplexSearch(stepper).finish(simplex, "restart"))
 

@@ -41,9 +41,12 @@ class Proposal:
 class LocalModel:
     """Works in a frame that slowly takes the shape of the cost's valleys."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, points: Array, values: list[float]) -> None:
+        """From the vertices of a simplex, best first."""
         n = task.start.size
         self._task = task
+        rises = [value - values[0] for value in values if values[0] < value < math.inf]
+        self._unit = 2.0 ** (math.frexp(rises[0])[1] - 1) if rises else 1.0  # of the cost, inside the model
         self._fitted = int(min(_POINTS * (n + 1) * (n + 2) / 2, max(_MOST_POINTS, 3 * n)))
         self._points = np.empty((_REMEMBERED * self._fitted, n))  # a ring
         self._values = np.empty(len(self._points))
@@ -53,10 +56,11 @@ class LocalModel:
         self._radius = 2.0
         self._latest: tuple[Array, float, Array] | None = None  # centre, value and gradient of the last fit
         self._errors = deque([math.inf], maxlen=_CHECKED)
+        self.add(points, values)
 
     def add(self, points: Array, values: list[float]) -> None:
-        for point, value in zip(points, values, strict=True):
-            error = math.inf
+        for point, cost in zip(points, values, strict=True):
+            value, error = cost / self._unit, math.inf
             if abs(value) < 1e100:
                 row = self._count % len(self._values)
                 self._points[row], self._values[row] = point, value
@@ -67,7 +71,7 @@ class LocalModel:
     @property
     def error(self) -> float:
         """The most by which it missed the latest values, before it had seen them."""
-        return max(self._errors)
+        return max(self._errors) * self._unit
 
     def distrust(self) -> None:
         """Let `error` be infinite until new points have put the model to the test."""
@@ -85,7 +89,7 @@ class LocalModel:
         """The model's best point near `centre`, moving only the `free` unknowns."""
         # Matrices this small are slowed down by threads, and their rounding would depend on how many.
         with _ONE_AT_A_TIME, _blas().limit(limits=1), np.errstate(all="ignore"):
-            slopes = self._fit(centre, value)
+            slopes = self._fit(centre, value / self._unit)
             return None if slopes is None else self._minimise(centre, slopes, free)
 
     def judge(self, proposal: Proposal, share: float) -> None:
@@ -117,7 +121,7 @@ class LocalModel:
         fitted = fit_quadratic(
             offsets[nearest] / cloud, self._values[nearest] - value, self._hessian * cloud**2
         )
-        if fitted is None:
+        if fitted is None or not np.isfinite(fitted[1] / cloud / cloud).all():
             self._hessian = np.zeros_like(self._hessian)
             return None
         curvatures, turn = np.linalg.eigh(fitted[1])
@@ -143,7 +147,7 @@ class LocalModel:
         slopes *= stretches
         if not (math.isfinite(fall) and np.isfinite(point).all()):
             return None
-        return Proposal(point, fall, float(np.linalg.norm(step / stretches)))
+        return Proposal(point, fall * self._unit, float(np.linalg.norm(step / stretches)))
 
     def _reshape(self, curvatures: Array) -> Array:
         """Lengthen the axes along which the cost is flat, at a constant volume. Gives their factors."""

@@ -56,8 +56,7 @@ class LookAheadStepper(Stepper):
         return move
 
     def _begin(self, simplex: Simplex) -> LocalModel:
-        self._model = LocalModel(self.task)
-        self._model.add(simplex.vertices, simplex.values)
+        self._model = LocalModel(self.task, simplex.vertices, simplex.values)
         self.task.listener = self._model.add
         return self._model
 
