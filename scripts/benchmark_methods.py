@@ -11,7 +11,7 @@ import argparse
 import math
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -92,7 +92,7 @@ def suite_table(name: str, named: str | None, starts: int) -> dict[str, bool]:
     }
 
 
-def own_times(solvers: list[Callable[..., Any]], n: int, repeats: int) -> list[float]:
+def own_times(solvers: Sequence[Callable[..., Any]], n: int, repeats: int) -> list[float]:
     """CPU microseconds an evaluation outside the cost, on Rosenbrock's function; the best of runs in turn."""
 
     def timed(x: Array) -> float:
@@ -102,7 +102,7 @@ def own_times(solvers: list[Callable[..., Any]], n: int, repeats: int) -> list[f
         return value
 
     times = []
-    for solve in solvers * repeats:
+    for solve in [*solvers] * repeats:
         inside: list[float] = []
         began = time.process_time()
         solve(timed, np.resize([-1.2, 1.0], n))
@@ -132,18 +132,23 @@ def time_table() -> dict[str, bool]:
 
 
 def large_table() -> dict[str, bool]:
-    """Σ 1.05ⁱ·xᵢ² in 40 unknowns (Gao and Han 2012), from all ones down to 10⁻⁶."""
+    """Σ 1.05ⁱ·yᵢ² in 40 unknowns (Gao and Han 2012) down to 10⁻⁶, turned so that no axis is special."""
 
     def stop_at_goal(best: Any) -> None:
         if best.fun < 1e-6:
             raise StopIteration
 
     weights, reached = 1.05 ** np.arange(1, 41), {}
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(40, 40)))[0]
+
+    def cost(x: Array) -> float:
+        return float(weights @ (turn @ x) ** 2)
+
     print_row("Method", "`parallel`", "Evaluations", "Rounds", "Cost", heading=True)
-    runs = [(method, 1) for method in ("snms", "anms", "c", "cq")] + [("anms", k) for k in (4, 10, 20, 30)]
+    runs = [(method, 1) for method in ("snms", "anms", "c", "cq")] + [("anms", k) for k in (4, 10, 20)]
     for method, parallel in runs:
         keywords: dict[str, Any] = {"options": {"parallel": parallel}, "callback": stop_at_goal}
-        result = workbench.minimize(lambda x: weights @ x**2, np.ones(40), method, None, 20_000, **keywords)
+        result = workbench.minimize(cost, np.ones(40), method, None, 20_000, **keywords)
         print_row(f"`{method}`", parallel, result.nfev, result.rounds, f"{result.fun:.1g}")
         reached[method, parallel] = result.fun < 1e-6
     return {"anms and c solve it": reached["anms", 1] and reached["c", 1]}

@@ -27,6 +27,7 @@ _MARGIN = 1e-5  # aims this far inside each limit, since the iterates close in f
 _SLACK_PRICES = (30.0, 1000.0)  # of a broken constraint, against the objective's steepest slope
 _ITERATIONS = 40  # before the curvature is forgotten
 _WORTHWHILE = 100.0  # times the accuracy: a gain that calls for another descent
+_HALVINGS = 14
 _AROUND, _ALONG = 8, 4  # points looked at on a periodic axis, and on a bounded one
 _FAILED = 1e6  # stands for a failed evaluation, from which the line search backs away
 
@@ -62,6 +63,7 @@ def sqp_search(task: Task, options: SqpOptions) -> Search[Stop]:
     while True:
         descent = _Descent(task, options, start, prices[0])
         yield from inverted(descent.solve)
+        yield from descent.retreat()
         if np.abs(descent.best.x).max() > math.sqrt(FAR):
             return stops.UNBOUNDED
         gained = descent.gains_on(best)
@@ -159,6 +161,19 @@ class _Descent:
         self.converged = bool(result.success)
         if result.success:
             self._multipliers = result.multipliers
+
+    def retreat(self) -> Search[None]:
+        """From an end that breaks a constraint, back to the limit by bisection.
+
+        A count of hours has no slope while it is zero or the whole year, so a step can clear its whole rise.
+        """
+        if self.best.violation or (self._last and self._last.violation == 0):
+            return
+        self.converged = False
+        inside, outside = ((x - self._origin) / self._unit for x in (self.best.x, self._asked))
+        for _ in range(_HALVINGS):
+            point = yield from self._at(middle := (inside + outside) / 2)
+            inside, outside = (middle, outside) if point and not point.violation else (inside, middle)
 
     def _at(self, u: Array) -> Search[_Point | None]:
         x = self._task.clip(self._origin + np.nan_to_num(u) * self._unit)

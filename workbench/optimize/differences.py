@@ -50,7 +50,10 @@ class Differences:
         yield from self._sample(point, first, known)
         if not self._central:
             yield from self._sample(point, [(k, sides[1][k]) for k in axes if len(known[k]) == 1], known)
-        return np.array([_slope(known[axis]) for axis in axes])
+        columns = np.empty((len(axes), outputs.size))
+        for column, axis in zip(columns, axes, strict=True):
+            column[:] = _slope(known.pop(axis))
+        return columns
 
     def _sample(
         self, point: Array, moves: list[tuple[int, float]], known: dict[int, list[tuple[float, Array]]]

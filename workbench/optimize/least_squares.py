@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _ROUGH = 1e-6  # a fall by this share, after the tolerances were met, shows that
 _NEAR_BOUND = 1e-6  # SciPy's iterates stay strictly inside
 _DEAD = 1e-4  # change of the residuals, against their norm, for a change of an unknown by its own size
 _RETREATS = 0.4 ** np.arange(1, 8)
+_BLOCK = 50_000  # residuals
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -109,8 +111,27 @@ def _settle_on_bounds(task: Task) -> Search[None]:
         yield settled[None]
 
 
+def _turned(residuals: Array, jacobian: Array) -> Array:
+    """n + 1 rows with the same JᵀJ and Jᵀr, for the residuals (‖r‖, 0, …). In blocks, to save memory."""
+    triangle = np.zeros((jacobian.shape[1] + 1,) * 2)
+    for first in range(0, residuals.size, _BLOCK):
+        block = np.column_stack([residuals[first : first + _BLOCK], jacobian[first : first + _BLOCK]])
+        triangle = np.asarray(np.linalg.qr(np.vstack([block, triangle]), mode="r"))
+    return math.copysign(1.0, triangle[0, 0]) * triangle[:, 1:]
+
+
+class _Slopes(NamedTuple):
+    point: Array
+    jacobian: Array
+    secant_rows: Array
+
+
 class _Descent:
-    """One run of SciPy's solver from the best point so far."""
+    """One run of SciPy's solver from the best point so far.
+
+    It keeps some ten copies of the Jacobian, so it is given the problem in turned coordinates, where
+    the residuals are (‖r‖, 0, …) and only n + 1 rows are not zero. Below them come the secant term's n.
+    """
 
     def __init__(self, task: Task, step: float, central: bool) -> None:
         assert task.best_vector is not None
@@ -120,7 +141,7 @@ class _Descent:
         self._unit = np.maximum(10 * task.steps, np.abs(task.best_point))
         self._norm = float(np.linalg.norm(self._first))  # SciPy's gradient test is absolute
         self._last = self._origin, task.best_value, self._first
-        self._jacobian: tuple[Array, Array] | None = None  # and where it was taken
+        self._known: _Slopes | None = None
         self._secant = SecantTerm(self._origin.size)
         self.blocked = False  # by a failed evaluation
 
@@ -129,10 +150,10 @@ class _Descent:
             yield from inverted(self._solve)
 
     def dead_unknowns(self) -> list[int]:
-        if self._jacobian is None:
+        if self._known is None:
             return []
         sizes = self._task.space.magnitudes(self._task.best_point) / self._unit
-        effects = np.linalg.norm(self._jacobian[0][: self._first.size], axis=0) * sizes * self._norm
+        effects = np.linalg.norm(self._known.jacobian, axis=0) * sizes * self._norm
         return np.flatnonzero(effects < _DEAD * math.sqrt(self._task.best_value)).tolist()
 
     def _solve(self, call: Call) -> None:
@@ -142,7 +163,9 @@ class _Descent:
         task = self._task
         lower, upper = (1 + (end - self._origin) / self._unit for end in (task.lower, task.upper))
         least_squares(
-            lambda u: np.append(call(self._residuals_at(u)) / self._norm, np.zeros(u.size)),
+            lambda u: np.append(
+                np.linalg.norm(call(self._residuals_at(u))) / self._norm, np.zeros(2 * u.size)
+            ),
             np.ones(self._origin.size),
             lambda u: call(self._jacobian_at(u)),
             bounds=(lower, np.maximum(upper, lower + 1e-15)),
@@ -172,14 +195,13 @@ class _Descent:
     def _jacobian_at(self, u: Array) -> Search[Array]:
         """SciPy asks for it once at each point that it accepts, just after the residuals there."""
         point, value, residuals = self._last
-        if self._jacobian is not None:
-            known, place = self._jacobian
-            self._task.record_point("gauss-newton", point, value, float(np.linalg.norm(point - place)))
-            if self._task.relative(point - place, point) < self._differences.step:
-                return known  # new differences would tell nothing new
-        jacobian = (yield from self._differences.at(point, residuals)) * self._unit / self._norm
-        self._jacobian = (
-            np.vstack([jacobian, self._secant.rows(u.copy(), residuals / self._norm, jacobian)]),
-            point,
-        )
-        return self._jacobian[0]
+        scaled, known = residuals / self._norm, self._known
+        if known is not None:
+            step = point - known.point
+            self._task.record_point("gauss-newton", point, value, float(np.linalg.norm(step)))
+        # After a step shorter than the differences, new ones would tell nothing new.
+        if known is None or self._task.relative(step, point) >= self._differences.step:
+            jacobian = yield from self._differences.at(point, residuals)
+            jacobian *= self._unit / self._norm
+            known = self._known = _Slopes(point, jacobian, self._secant.rows(u.copy(), scaled, jacobian))
+        return np.vstack([_turned(scaled, known.jacobian), known.secant_rows])

@@ -24,9 +24,10 @@ class SecantTerm:
         if last is None:
             return np.zeros_like(self._term)
         old_point, old_residuals, old_jacobian = last
-        change = residuals @ jacobian - old_residuals @ old_jacobian
+        gradient = residuals @ jacobian
+        change, wanted = gradient - old_residuals @ old_jacobian, gradient - residuals @ old_jacobian
         with np.errstate(all="ignore"):
-            self._update(point - old_point, change, residuals @ (jacobian - old_jacobian))
+            self._update(point - old_point, change, wanted)
         if residuals @ residuals < (1 - _SLOW) * (old_residuals @ old_residuals):
             return np.zeros_like(self._term)
         curvatures, axes = np.linalg.eigh(self._term)

@@ -6,6 +6,7 @@ import math
 from array import array
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -32,7 +33,7 @@ class Task:
         self.lower, self.upper = space.lower, space.upper
         self.bounded = bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
         self.xtol, self.ftol = xtol, ftol
-        self.random = np.random.default_rng(seed)
+        self._seed = seed
         self.has_gradient = has_gradient
 
         self.wants: Wanted = "cost"
@@ -48,6 +49,10 @@ class Task:
         self.iterations: deque[tuple[str, Array, list[float], float]] = deque(maxlen=KEPT_ITERATIONS)
         self.sizes = array("d")
         self.minima: list[tuple[Array, float]] = []
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self._seed)
 
     def observe(self, points: Array, values: list[float]) -> None:
         self.evaluations += len(values)

@@ -18,7 +18,7 @@ _PAPER_THRESHOLD = 3e-3
 
 
 def centroid(vertices: Array) -> Array:
-    return np.add.reduce(vertices, 0) / len(vertices)
+    return np.add.reduce(vertices, 0) / float(len(vertices))
 
 
 def pivot(simplex: Simplex, direction: str, floor: float, metric: Array) -> Array:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from itertools import repeat
 
 import numpy as np
 
 from workbench.score import Array
+
+_FEW = 120  # coordinates; with fewer, plain Python is quicker than NumPy
 
 
 class Simplex:
@@ -41,6 +44,9 @@ class Simplex:
 
     def size(self) -> float:
         """h of Vala and Jarošová (3): the longest edge from the worst vertex."""
+        if self.vertices.size < _FEW:
+            rows = self.vertices.tolist()
+            return max(map(math.dist, rows, repeat(rows.pop())))
         edges = self.vertices - self.vertices[-1]
         return math.sqrt(max(np.vecdot(edges, edges).tolist()))
 

@@ -51,7 +51,8 @@ class Stepper:
 
     def trial(self, simplex: Simplex, pivot: Array, alpha: float, moving: int = -1) -> Array | None:
         """A trial point, moved onto the bounds if it is past them; None if that would flatten the simplex."""
-        point = (1 + alpha) * pivot - alpha * simplex.vertices[moving]
+        vertex = simplex.vertices[moving]
+        point = pivot + pivot - vertex if alpha == 1 else (1 + alpha) * pivot - alpha * vertex
         if not self.task.bounded:
             return point
         point = np.where(simplex.free, point, simplex.vertices[0])
