@@ -52,7 +52,16 @@ def _grid(figure: Figure, panels: int, sharey: bool) -> list[Axes]:
 
 
 def _wrapped(text: str, width: int = 34) -> str:
-    return textwrap.fill(printable(text), width, max_lines=3, placeholder="…")
+    """Broken after the dots of a key, where that is enough."""
+    marked = textwrap.fill(
+        printable(text).replace(".", ".\t"),
+        width,
+        expand_tabs=False,
+        replace_whitespace=False,
+        max_lines=3,
+        placeholder="…",
+    )
+    return marked.replace("\t", "")
 
 
 def _legend(figure: Figure) -> None:
@@ -121,7 +130,7 @@ def slices(
         axes.plot(values[broken], costs[broken], "x", color="C1", markersize=4, label="Breaks a constraint")
         axes.plot(best, objective["value"], "o", color="black", fillstyle="none", markersize=9, label="Found")
         axes.ticklabel_format(axis="y", useOffset=False)
-        axes.set_xlabel(_wrapped(f"{name}, {parameter['unit']}".rstrip(", "), 46), fontsize=7.5)
+        axes.set_xlabel(_wrapped(f"{name}, {parameter['unit']}".rstrip(", "), 36), fontsize=7.5)
     figure.supylabel(printable(objective_label(objective)), fontsize=9)
     _legend(figure)
 

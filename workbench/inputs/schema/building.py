@@ -25,9 +25,11 @@ from workbench.inputs.schema.building_fabric import (
 from workbench.inputs.schema.building_library import GLAZINGS, MATERIALS
 from workbench.inputs.schema.building_use import Device, Month, Room, Schedule
 
-LIMITS = {"rooms": 500, "surfaces": 10_000, "windows": 2000, "schedules": 200}
+LIMITS = {"rooms": 500, "surfaces": 5000, "windows": 1000, "schedules": 100, "constraints": 100}
+MAX_IN_A_ROOM = 300  # surfaces and windows: the light between them takes the square of their number
+MAX_DIRECTIONS = 500  # pairs of tilt and azimuth outdoors: each has its own year of sunlight
 MAX_WEATHER_YEARS = 50
-MAX_ELEMENTS = 32
+MAX_ELEMENTS = 64
 _MATERIAL_KEYS = frozenset(Material.model_fields)
 _MATERIAL_DEFAULTS = {name: field.default for name, field in Material.model_fields.items()}
 
@@ -69,7 +71,7 @@ class Site(Section):
 
 class Simulation(Section):
     steps_per_hour: int = Field(4, ge=1, le=60, description="Sets the time step.")
-    elements: int = Field(4, ge=1, le=MAX_ELEMENTS, description="Quadratic elements in each layer.")
+    elements: int = Field(8, ge=1, le=MAX_ELEMENTS, description="Finite elements in each layer.")
     warm_up_days: int = Field(21, ge=1, le=730, description="Simulated first, and not counted.")
     inner_film: float | None = quantity(
         "W/(m² K)", "A constant in place of convection and radiation indoors.", default=None, gt=0
@@ -202,6 +204,10 @@ def _check_surfaces(spec: BuildingSpec) -> None:
         _refer(surface.room, spec.rooms, "room", f"surfaces.{name}.room")
         _refer(surface.outside, outsides, "room or outside", f"surfaces.{name}.outside")
         _refer(surface.construction, spec.constructions, "construction", f"surfaces.{name}.construction")
+    directions = {(each.slope, each.azimuth) for each in spec.surfaces.values() if each.outside == "outdoors"}
+    if len(directions) > MAX_DIRECTIONS:
+        problem = f"face {len(directions)} directions, over the limit of {MAX_DIRECTIONS}; round their angles"
+        raise InputError(problem, "surfaces")
 
 
 def _check_windows(spec: BuildingSpec) -> None:
@@ -230,7 +236,12 @@ def _check_rooms(spec: BuildingSpec) -> None:
     if not spec.rooms:
         raise InputError("is empty; add a room", "rooms")
     bounded = Counter(name for surface in spec.surfaces.values() for name in (surface.room, surface.outside))
+    for window in spec.windows.values():
+        bounded.update((spec.surfaces[window.surface].room, spec.surfaces[window.surface].outside))
     for name, room in spec.rooms.items():
+        if bounded[name] > MAX_IN_A_ROOM:
+            problem = f"its {bounded[name]} surfaces and windows are over the limit of {MAX_IN_A_ROOM}"
+            raise InputError(f"{problem}; merge similar ones", f"rooms.{name}")
         if not bounded[name]:
             raise InputError("has no surface; add its walls, floor and ceiling", f"rooms.{name}")
         _refer(room.gains.schedule, spec.schedules, "schedule", f"rooms.{name}.gains.schedule")

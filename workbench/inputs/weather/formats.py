@@ -31,6 +31,7 @@ QUANTITIES = {
     "total_cover": (22, "totcld (tenths)", 0.0, 10.0),
     "opaque_cover": (23, "opqcld (tenths)", 0.0, 10.0),
 }
+_RADIATION = ("infrared", "global", "direct", "diffuse")
 _NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"})
 
 Row = tuple[int, list[str]]  # the line number and its cells
@@ -67,9 +68,10 @@ def read_records(content: bytes, file: str) -> Records:
         if first == "location":
             return _epw(rows[index:])
         if first.startswith("date") and "ghi (w/m^2)" in map(_heading, cells):
-            if index == 0:
+            stations = [row for row in rows[:index] if len(row[1]) >= 7 and row[1][6].strip()]
+            if not stations:
                 raise InputError("lacks the station's line above the headings; use the original file")
-            return _tmy3(rows[index - 1 :])
+            return _tmy3([stations[-1], *rows[index:]])
     raise InputError(
         "is neither EPW (no LOCATION line) nor TMY3 (no Date and GHI headings); name such a file"
     )
@@ -111,8 +113,6 @@ def _number(cell: str, line: int, name: str) -> float:
         text = cell.strip().replace("−", "-")
     if text.lower() in _NO_VALUE:
         return math.nan
-    if name == "pressure" and re.fullmatch(r"\d{2,3}[,.\s']\d{3}([.,]\d+)?", text):
-        text = re.sub(r"[,.\s']", "", text, count=1)  # a thousands mark: no pressure is 99.870 Pa
     try:
         return float(re.sub(r"\s", "", text).replace(",", "."))
     except ValueError:
@@ -121,7 +121,19 @@ def _number(cell: str, line: int, name: str) -> float:
 
 
 def _column(rows: list[Row], index: int, name: str) -> Array:
-    return np.array([_number(cells[index], n, name) if index < len(cells) else math.nan for n, cells in rows])
+    cells = _ungrouped([row[index].strip() if index < len(row) else "" for _, row in rows], name)
+    return np.array([_number(cell, line, name) for cell, (line, _) in zip(cells, rows, strict=True)])
+
+
+def _ungrouped(cells: list[str], name: str) -> list[str]:
+    """Without thousands marks. No pressure is 99.870 Pa, and 1,016 among whole W/m² is no fraction."""
+    if name == "pressure":
+        return [re.sub(r"^(\d{1,2}|10\d|999)[,.\s'](?=\d{3}([.,]\d+)?$)", r"\1", cell) for cell in cells]
+    if name in _RADIATION:
+        marked = (cell for cell in cells if not cell.isdigit() and cell.lower() not in _NO_VALUE)
+        if all(re.fullmatch(r"[19][,.']\d{3}", cell) for cell in marked):
+            return [re.sub(r"[,.']", "", cell) for cell in cells]
+    return cells
 
 
 def _values(rows: list[Row], columns: dict[str, int], pressure_unit: float = 1.0) -> dict[str, Array]:
@@ -185,7 +197,7 @@ def _epw(rows: list[Row]) -> Records:
 
 
 def _tmy3(rows: list[Row]) -> Records:
-    station, headings = [*rows[0][1], *[""] * 7], [_heading(cell) for cell in rows[1][1]]
+    station, headings = rows[0][1], [_heading(cell) for cell in rows[1][1]]
     place = _place(rows[0], station[1], [station[4], station[5], station[3], station[6]])
     wanted = {name: heading for name, (_, heading, *_) in QUANTITIES.items() if heading}
     for name in ("temperature", "wind"):

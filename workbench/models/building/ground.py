@@ -39,7 +39,7 @@ def footing(ground: Ground, floor: Slabs, slab_area: float) -> Footing:
     depth = min(_SOIL_DEPTH, 0.8 * below * soil)  # a narrow slab has less resistance under it than that
     rest = (below - depth / soil) / 2
     layers = (cavity(rest), Slab(depth, soil, ground.heat_capacity), *floor)
-    return Footing(layers, 1 / rest, periodic / (slab_area * u_value))
+    return Footing(layers, 1 / rest, min(periodic / (slab_area * u_value), 1.0))
 
 
 def slab_u_value(soil: float, size: float, thickness: float) -> float:

@@ -114,9 +114,9 @@ def massless_response(resistance: float, films: tuple[float, float]) -> Response
 
 def nodes_of(slabs: Slabs, elements: int, front: float, back: float) -> Records:
     """Nodes from the back to the front, at rest between those two temperatures [°C]."""
-    widths = _widths(slabs, 2 * elements)
+    widths = _widths(slabs, elements)
     _, conductivity, capacity, conductivity_slope, capacity_slope, reference = np.repeat(
-        slabs, 2 * elements, axis=0
+        slabs, elements, axis=0
     ).T
     nodes = np.zeros(len(widths) + 1, NODE)
     nodes["conductance"][:-1] = conductivity / widths * (1 - conductivity_slope * reference)

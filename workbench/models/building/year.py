@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.errors import InputError
 from workbench.inputs.schema.building import BuildingSpec
 from workbench.inputs.schema.building_use import Device
 from workbench.models.building.climate import Climate, outdoors
 from workbench.models.building.elements import Element, elements_by_room
-from workbench.models.building.kernel import Records, march
+from workbench.models.building.kernel import KELVIN, Records, march
 from workbench.models.building.network import Network, network, ordered_devices
 from workbench.models.building.schedules import Timetable, timetable
 from workbench.models.building.sunlight import Sunlight, sunlight
@@ -50,6 +51,10 @@ def simulate_year(spec: BuildingSpec, climate: Climate) -> Year:
     before = _stored_heat(parts, elements, 3600 / per_hour)
     hourly = np.zeros((len(rooms), 3, climate.hours))
     march(*parts, *driving, np.arange(climate.hours), hourly)
+    if not hourly[:, 0].min() > -KELVIN:
+        raise InputError(
+            "a temperature falls below absolute zero; check the signs and sizes of the gains", "rooms"
+        )
 
     devices = [each for pair in ordered_devices(spec, times).values() for side in pair for each in side]
     return Year(
