@@ -133,6 +133,20 @@ def test_its_history_holds_every_evaluation(method, tmp_path):
         assert np.array_equal(history["evaluations/x"], points)
 
 
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client
+
+    with Client(processes=False, n_workers=1, threads_per_worker=1, dashboard_address="127.0.0.1:0") as made:
+        yield made
+
+
+@OURS
+def test_on_dask_it_ends_where_it_does_in_the_process(method, client):
+    here, there = (minimize(lambda x: x - 0.3, START, method, max_evals=12, client=c) for c in (None, client))
+    assert np.array_equal(here.x, there.x) and there.nfev == here.nfev
+
+
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "hyperbolic"])
 def test_a_periodic_unknown_crosses_its_seam(method):
     def turned(x):

@@ -71,6 +71,13 @@ def test_a_cone_between_walls_of_infinity(method):
 
 
 @every_method
+def test_a_start_decades_too_small_is_never_taken_for_the_minimum(method):
+    result = solve(lambda x: x - 1, [1e-9, 2], method, bounds=[(1e-12, 1e3)] * 2, max_evals=1000)
+    assert result.success or method in ("b", "c-plain", "d", "gbnm", "steepest-descent")  # slow ones
+    assert not result.success or result.x == pytest.approx([1, 1], rel=1e-4)
+
+
+@every_method
 def test_a_constant_is_not_a_success(method):
     result = solve(lambda x: 1e25**0.5, [1.0, 2.0], method)
     assert not result.success and "does not depend on the unknowns" in result.message

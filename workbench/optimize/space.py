@@ -74,8 +74,8 @@ class Space:
         self.free = lower < upper
         self._origin, self._low, self._high = x0[self.free], lower[self.free], upper[self.free]
         self._wraps = _read_periodic(periodic, lower, upper)[self.free]
-        self._logs = spans_decades(self._low, self._high) & ~self._wraps & (scaling == "full")
-        extent = np.where(self._logs, _LOG_SCALE, _extents(self._origin, self._low, self._high, self._wraps))
+        self.logs = spans_decades(self._low, self._high) & ~self._wraps & (scaling == "full")
+        extent = np.where(self.logs, _LOG_SCALE, _extents(self._origin, self._low, self._high, self._wraps))
         self.scale = np.ones_like(extent) if scaling == "none" else 2.0 ** np.round(np.log2(extent))
         self.steps = STEP * extent / self.scale
         self.periods = np.where(self._wraps, self._high - self._low, 0.0) / self.scale
@@ -83,19 +83,19 @@ class Space:
         self.lower = np.where(self._wraps, -np.inf, self.scaled(lower))
         self.upper = np.where(self._wraps, np.inf, self.scaled(upper))
         self.unscaled = np.abs(self._origin) < 1  # a start near 0 may say nothing of the size to expect
-        self.unscaled &= ~self._logs & ~self._wraps
-        self._plain = bool(self.free.all() and not self._logs.any() and not self._wraps.any())
+        self.unscaled &= ~self.logs & ~self._wraps
+        self._plain = bool(self.free.all() and not self.logs.any() and not self._wraps.any())
 
     def scaled(self, x: Array) -> Array:
         z = x[..., self.free]
-        z[..., self._logs] = np.log(z[..., self._logs] / self._origin[self._logs])
+        z[..., self.logs] = np.log(z[..., self.logs] / self._origin[self.logs])
         return z / self.scale
 
     def physical(self, z: Array) -> Array:
         x = z * self.scale
         if self._plain:
             return x
-        logs, wraps = self._logs, self._wraps
+        logs, wraps = self.logs, self._wraps
         x[..., logs] = self._origin[logs] * np.exp(x[..., logs])
         if wraps.any():
             turned, low, high = x[..., wraps], self._low[wraps], self._high[wraps]
@@ -110,11 +110,11 @@ class Space:
 
     def slopes(self, z: Array) -> Array:
         """dx/dz of the free unknowns."""
-        return self.scale * np.where(self._logs, self.physical(z)[self.free], 1.0)
+        return self.scale * np.where(self.logs, self.physical(z)[self.free], 1.0)
 
     def magnitudes(self, z: Array) -> Array:
         """What a relative change of each coordinate is relative to."""
-        return np.where(self._logs, 1 / _LOG_SCALE, np.maximum(np.abs(z), self.steps))
+        return np.where(self.logs, 1 / _LOG_SCALE, np.maximum(np.abs(z), self.steps))
 
 
 def _read_periodic(periodic: Sequence[bool] | None, lower: Array, upper: Array) -> np.ndarray:

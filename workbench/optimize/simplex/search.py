@@ -20,6 +20,7 @@ from workbench.optimize.task import FAR, Search, Task
 from workbench.score import Array
 
 _FRESH = 30.0  # a fresh simplex against the one that met the tolerances
+_DECADES_AWAY = (-4.0, -2.0, -1.0, 1.0, 2.0, 4.0)  # in scaled units, where 1 is a factor of 55
 _MET = Stop("converged", "converged: the simplex is within the tolerances")
 _SMALL = Stop("converged", "converged: the size of the simplex is below size_tol")
 _ABANDONED = Stop("budget", "the simplex was no longer wanted")
@@ -53,6 +54,7 @@ class SimplexSearch:
         while stop is _MET and self._options.confirm:
             point, value = simplex.vertices[0].copy(), simplex.values[0]
             simplex = yield from self.stepper.fresh(point, value, self._fresh_steps(simplex, moved))
+            yield from self._look_past_plateaus(simplex)
             stop = yield from self.descend(simplex, "confirm")
             if stop is _MET and not self._task.improved(point, value, simplex.vertices[0], simplex.values[0]):
                 return stops.CONVERGED
@@ -86,6 +88,20 @@ class SimplexSearch:
                     break
             else:
                 move = yield from stepper.step(simplex)
+
+    def _look_past_plateaus(self, fresh: Simplex) -> Search[None]:
+        """By logarithm, an unknown that is decades too small or too large has no effect. Look further."""
+        task, centre, value = self._task, fresh.vertices[0], fresh.values[0]
+        is_level = np.array(fresh.values) - value <= task.value_tolerance(value)
+        idle = task.space.logs & (fresh.vertices[is_level] != centre).any(axis=0)
+        if not idle.any():
+            return
+        points = task.clip(centre + np.vstack([reach * np.eye(centre.size)[idle] for reach in _DECADES_AWAY]))
+        points = np.unique(points[(points != centre).any(axis=1)], axis=0)
+        values = yield points
+        if value - min(values) > task.value_tolerance(value):
+            found = yield from self.stepper.fresh(points[np.argmin(values)], min(values), task.steps)
+            fresh.reset(found.vertices, found.values)
 
     def _within_xtol(self, simplex: Simplex, move: str) -> bool:
         if move in ("reflect", "expand"):
