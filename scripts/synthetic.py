@@ -8,10 +8,24 @@ from typing import Any
 
 import numpy as np
 from closed_forms import Array, Source
+from scipy.signal import lfilter
 
+from workbench.analysis.fit import assess_fit
 from workbench.inputs.case import Case
 from workbench.inputs.files import Files, StoredFile
+from workbench.inputs.keys import replaced, route_of
+from workbench.optimize.optimizer import Optimizer
 from workbench.problem import Problem
+from workbench.run.driver import solve
+from workbench.run.pool import InProcess
+from workbench.run.result import plain
+
+LAMBDA, CAPACITY, CONTACT = "specimen.conductivity", "specimen.heat_capacity", "heater.contact_resistance"
+_RANGES = {
+    LAMBDA: {"start": 1.0, "min": 0.01, "max": 20.0},
+    CAPACITY: {"start": 2.0e6, "min": 1.0e4, "max": 6.0e6},
+    CONTACT: {"start": 5.0e-4, "min": 0.0, "max": 0.02},
+}
 
 
 def csv_text(columns: dict[str, Array], digits: str = "%.12g") -> str:
@@ -57,3 +71,32 @@ def case_of(source: Source, power: float, sensors: dict[str, float | None], **he
 def simulated(document: dict[str, Any], times: Array) -> dict[str, Array]:
     """Each sensor's readings at `times`, by its name."""
     return problem_of(document | {"times": times.tolist()}).simulate()["series"]
+
+
+def autoregressive(random: np.random.Generator, count: int, memory: float) -> Array:
+    """Stationary first-order noise of unit variance; white for a `memory` of 0."""
+    shocks = random.normal(size=count)
+    shocks[1:] *= np.sqrt(1 - memory**2)
+    return lfilter([1.0], [1.0, -memory], shocks)
+
+
+def fitted(problem: Problem, method: str | None = None) -> Array:
+    """The best point, found as `workbench identify` finds it."""
+    optimizer = Optimizer(problem.start, method, bounds=problem.bounds, has_residuals=True)
+    return solve(problem, optimizer, None).x
+
+
+def identified(problem: Problem, profile: bool = False) -> dict[str, Any]:
+    """The findings of `workbench identify`, with each unknown's value, but with no history written."""
+    x = fitted(problem)
+    findings = plain(assess_fit(problem, x, InProcess(), profile).summary)
+    for name, value in zip(problem.names, x.tolist(), strict=True):
+        findings["parameters"][name]["value"] = value
+    return findings
+
+
+def with_unknowns(document: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """With wide bounds, and a start that knows nothing of the answer."""
+    for key in keys:
+        document = replaced(document, route_of(document, key), _RANGES[key])
+    return document

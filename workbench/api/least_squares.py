@@ -16,7 +16,6 @@ from workbench.analysis.fit.noise import Series
 from workbench.analysis.fit.sensitivity import ROUNDING, Optimum, evaluator
 from workbench.api.minimize import minimize
 from workbench.errors import InputError
-from workbench.optimize.methods import DEFAULT_FOR_RESIDUALS
 from workbench.optimize.space import read_bounds, read_start
 from workbench.run.session import pool_for
 from workbench.score import Array, Score
@@ -54,7 +53,7 @@ def least_squares(
     fit = minimize(
         objective,
         start,
-        method or DEFAULT_FOR_RESIDUALS,
+        method or "gauss-newton",
         bounds,
         max_evals,
         xtol=xtol,
@@ -111,7 +110,9 @@ def _as_pairs(bounds: Any, start: Array) -> Any:
             lower, upper = (np.broadcast_to(np.array(end, dtype=float), start.shape) for end in bounds)
             read_bounds(bounds := np.column_stack([lower, upper]), start)
         except (TypeError, ValueError) as as_ends:
-            raise as_ends if isinstance(as_ends, InputError) and len(start) != 2 else as_pairs from None
+            raise (
+                as_ends if isinstance(as_ends, InputError) and as_pairs.key == "bounds" else as_pairs
+            ) from None
     return bounds
 
 

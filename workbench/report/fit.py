@@ -37,11 +37,13 @@ def simulation_blocks(result: Fields) -> list[Block]:
 
 def _material(result: Fields) -> Fields:
     """What the table of unknowns does not show already."""
-    return {
-        name + (f" at {fields['temperature']:g} °C" if "temperature" in fields else ""): fields
-        for name, fields in result.get("material", {}).items()
-        if name not in result["parameters"]
-    }
+    shown = {}
+    for key, fields in result.get("material", {}).items():
+        if key not in result["parameters"]:
+            experiment, _, name = key.removeprefix("experiments.").rpartition("specimen.")
+            label = (f"{experiment[:-1]}: " if experiment else "") + name.replace("_", " ")
+            shown[label + (f" at {fields['temperature']:g} °C" if "temperature" in fields else "")] = fields
+    return shown
 
 
 def _estimates(title: str, quantities: Fields) -> Table:
@@ -53,7 +55,7 @@ def _estimates(title: str, quantities: Fields) -> Table:
         row: list[Cell] = [name, fields["value"], fields["unit"], stderr and float(f"{stderr:.2g}")]
         row.append(_interval(fields["interval"]) if fields["interval"] else missing)
         rows.append(row + [_interval(fields.get("profile_interval"))] * profiled)
-    header = ["Key", "Value", "Unit", "Std. error", "95 % interval"] + ["By profile"] * profiled
+    header = ["Quantity", "Value", "Unit", "Std. error", "95 % interval"] + ["By profile"] * profiled
     return Table(title, header, rows)
 
 
@@ -65,16 +67,21 @@ def _interval(ends: list[float | None] | None) -> str | None:
     digits = 4
     if 0 < high - low < math.inf:
         digits = min(max(2 + math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))), 3), 10)
-    return f"{low:.{digits}g} to {high:.{digits}g}"
+    rounded = (float(f"{end:.{digits}g}") for end in (low, high))
+    return " to ".join(f"{end:.{max(digits, 6)}g}" for end in rounded)
 
 
 def _slopes(result: Fields) -> list[Block]:
     if result.get("slope_method") == []:
         return [Note("There is no slope result: it needs three rising temperatures while the wire heats.")]
     rows = [[s["sensor"], s["conductivity"], *s["window"]] for s in result.get("slope_method", [])]
-    return [
-        Table("Classical slope against ln t (ASTM D5334)", ["Sensor", "λ, W/(m K)", "From, s", "To, s"], rows)
-    ]
+    table = Table(
+        "Classical slope against ln t (ASTM D5334)", ["Sensor", "λ, W/(m K)", "From, s", "To, s"], rows
+    )
+    note = Note(
+        "The slope takes the heater for an ideal line; the fit allows for its size, mass and contact."
+    )
+    return [table, note] if rows else []
 
 
 def _budget(result: Fields) -> Table:
@@ -85,7 +92,9 @@ def _budget(result: Fields) -> Table:
             for source, part in sorted(fields["budget"].items(), key=lambda item: -item[1]):
                 if share := round(100 * (part / fields["stderr"]) ** 2):
                     rows.append([name, source, float(f"{part:.2g}"), share])
-    return Table("What the errors come from", ["Key", "Source", "Std. error", "Share of variance, %"], rows)
+    return Table(
+        "What the errors come from", ["Quantity", "Source", "Std. error", "Share of variance, %"], rows
+    )
 
 
 def _correlations(matrix: dict[str, dict[str, float]]) -> Table:

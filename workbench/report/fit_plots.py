@@ -73,7 +73,7 @@ def _short(text: str, width: int = 48) -> str:
 
 
 def _draw_fit(curve: _Curve, figure: Figure) -> None:
-    above, below = figure.subplots(2, 1, sharex=True, height_ratios=[2, 1])
+    above, below = figure.subplots(2, 1, sharex=True, height_ratios=[5, 3])
     (times, _), (misfit, measured) = curve.abscissa(), curve.columns.T[1:]
     above.plot(times, measured, ".", markersize=3, label="measured")
     above.plot(times, measured + misfit, linewidth=1.1, label="model")
@@ -92,7 +92,7 @@ def _scatter_residuals(curve: _Curve, axes: Axes) -> None:
     places, label = curve.abscissa()
     axes.axhline(0, color="black", linewidth=0.6)
     axes.plot(places, curve.columns[:, 1], ".", markersize=2.5 if len(places) > 100 else 5)
-    axes.set(xlabel=label, ylabel=f"Model − data,\n{curve.unit}" if curve.is_measured else "Residual")
+    axes.set(xlabel=label, ylabel=f"Model − data, {curve.unit}" if curve.is_measured else "Residual")
 
 
 def _draw_sensitivities(curves: list[_Curve], names: list[str], figure: Figure) -> None:

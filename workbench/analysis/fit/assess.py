@@ -44,7 +44,7 @@ def assess_fit(problem: Problem, x: Array, pool: Pool, profile: bool = False) ->
     else:
         estimate = Estimate(optimum, [Series("", slice(0, len(residuals)))], ROUNDING)
         spreads = _reported(estimate, [False] * len(names))
-        own = _plain_findings(estimate)
+        own = _plain_findings(estimate, spreads)
 
     parameters: dict[str, dict[str, Any]] = {name: {"fixed": True} for name in problem.names}
     for k, name in enumerate(names):
@@ -52,8 +52,7 @@ def assess_fit(problem: Problem, x: Array, pool: Pool, profile: bool = False) ->
     for name, interval in (profile_intervals(estimate, refit, pool) if profile else {}).items():
         parameters[name]["profile_interval"] = interval
     fields = {"parameters": parameters, "correlations": summary.correlation_fields(estimate, spreads)}
-    warnings = doubts(estimate, spreads) + own.summary.get("warnings", [])
-    return replace(own, summary=fields | own.summary | {"warnings": warnings})
+    return replace(own, summary=fields | own.summary)
 
 
 def _reported(estimate: Estimate, positive: list[bool]) -> list[Spread | None]:
@@ -64,7 +63,7 @@ def _reported(estimate: Estimate, positive: list[bool]) -> list[Spread | None]:
     return [spread if spread and spread.noise_reach < limit else None for spread, limit in spreads]
 
 
-def _plain_findings(estimate: Estimate) -> Findings:
+def _plain_findings(estimate: Estimate, spreads: list[Spread | None]) -> Findings:
     (series,), residuals = estimate.noise.series, estimate.optimum.residuals
     shown = summary.shown_rows(len(residuals))
     details = {
@@ -72,4 +71,5 @@ def _plain_findings(estimate: Estimate) -> Findings:
         "curve 1": np.column_stack([shown + 1, residuals[shown]]),
         "sensitivity 1": summary.sensitivity_curves(estimate, series, 1.0),
     }
-    return Findings({"residuals": {"all": summary.residual_fields(estimate, series, "", 1.0)}}, details)
+    fields = {"all": summary.residual_fields(estimate, series, "", 1.0)}
+    return Findings({"residuals": fields, "warnings": doubts(estimate, spreads)}, details)

@@ -59,7 +59,7 @@ def _on_bounds(estimate: Estimate, spreads: list[Spread | None]) -> Iterator[str
     optimum = estimate.optimum
     pulls = estimate.linear.shift(optimum.residuals)
     for index, side in enumerate(estimate.bound_sides()):
-        if side:
+        if side and not estimate.linear.idle[index]:
             which, bound = ("upper", optimum.upper[index]) if side > 0 else ("lower", optimum.lower[index])
             spread, advice = spreads[index], "the search could not look beyond it"
             if spread and side * pulls[index] > spread.reach:
@@ -104,9 +104,11 @@ def _outliers(estimate: Estimate) -> Iterator[str]:
         usual = np.quantile(np.abs(steps), 0.9) / ndtri(0.95)
         wild = spikes[spikes > -usual * ndtri(_FALSE_ALARM / len(steps))]
         if wild @ wild > 0.2 * (residuals @ residuals):
+            worst = int(spikes.argmax()) + 1
+            place = f"number {worst + 1}" if series.times is None else f"at {series.times[worst]:g} s"
             yield (
                 f"{series.label or 'the record'} has outliers: {len(wild)} of {len(residuals)} readings make "
-                "much of the misfit; if they are faults, remove them"
+                f"much of the misfit, and the worst is {place}; if they are faults, remove them"
             )
 
 

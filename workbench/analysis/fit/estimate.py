@@ -15,6 +15,7 @@ from workbench.analysis.fit.sensitivity import Optimum, jacobian_of
 from workbench.score import Array
 
 NOISE = "noise"
+_CONVERGED = 1e-7  # relative; a search leaves about this much of the unknowns unsettled
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,6 @@ class Estimate:
         self, optimum: Optimum, series: list[Series], precision: float, coloured: bool = True
     ) -> None:
         self.optimum = optimum
-        self.precision = precision
         self.jacobian, self.errors = jacobian_of(optimum)
         self.linear = Linearisation(self.jacobian, self.errors, precision)
         self.noise = Noise(optimum.residuals, self.linear.basis, series, coloured)
@@ -104,7 +104,7 @@ class Estimate:
 
     def is_exact(self, series: Series) -> bool:
         """Whether these residuals are within the model's own error, so that their pattern means nothing."""
-        signal = np.linalg.norm(self.jacobian[series.rows] * self.optimum.sizes, axis=0).max(initial=0.0)
-        return bool(
-            np.linalg.norm(self.optimum.residuals[series.rows]) <= max(3 * self.precision, 1e-6) * signal
-        )
+        count, sizes = series.rows.stop - series.rows.start, self.optimum.sizes
+        signal = (np.linalg.norm(self.jacobian[series.rows], axis=0) * sizes).max(initial=0.0)
+        misfit = np.linalg.norm(self.optimum.residuals[series.rows])
+        return bool(misfit <= max(series.floor * math.sqrt(count), _CONVERGED * signal))

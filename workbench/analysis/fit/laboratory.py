@@ -9,15 +9,18 @@ import numpy as np
 
 from workbench.analysis.findings import Findings
 from workbench.analysis.fit import summary
-from workbench.analysis.fit.channels import channels_of
+from workbench.analysis.fit.channels import Channel, channels_of
+from workbench.analysis.fit.doubts import doubts
 from workbench.analysis.fit.estimate import NOISE, Estimate, Spread
 from workbench.analysis.fit.material import logarithms, material_fields
 from workbench.analysis.fit.refit import Refit
 from workbench.analysis.fit.sensitivity import Optimum
+from workbench.analysis.fit.slips import gross_misfit, wrong_start
 from workbench.analysis.fit.slope import slope_result
 from workbench.analysis.fit.window import window_warnings
 from workbench.errors import InputError
 from workbench.inputs.schema.lab import WireRig
+from workbench.models.lab.experiment import Experiment
 from workbench.models.lab.model import LabModel
 from workbench.models.lab.tolerances import Tolerance, tolerances_of
 from workbench.run.pool import Pool
@@ -43,20 +46,38 @@ class Laboratory:
         self._add_mesh_error()
 
     def findings(self, spreads: list[Spread | None]) -> Findings:
-        warnings = [*self._warnings, *self._weak_spots(spreads)]
-        warnings += window_warnings(self.estimate, spreads, self._channels, self._refit)
         fields: dict[str, Any] = {
             "material": material_fields(self.estimate, self._refit, self._direct),
             "residuals": {
-                c.series.label: summary.residual_fields(
-                    self.estimate, c.series, "W/m²" if c.sensor.reads_flux else "K", c.sensor.multiplier
-                )
+                c.series.label: summary.residual_fields(self.estimate, c.series, c.unit, c.sensor.multiplier)
                 for c in self._channels
             },
+            "warnings": list(self._doubts(spreads)),
         }
         if isinstance(self._spec, WireRig):
-            fields["slope_method"] = list(self._slopes())
-        return Findings(fields | {"warnings": warnings}, self._curves())
+            slopes = (slope_result(rig, each.record, channels) for each, rig, channels in self._experiments())
+            fields["slope_method"] = [slope for slope in slopes if slope]
+        return Findings(fields, self._curves())
+
+    def _experiments(self) -> Iterator[tuple[Experiment, Any, list[Channel]]]:
+        """Each with its rig and its channels."""
+        for part, (experiment, rig) in enumerate(zip(self._model.experiments, self._spec.rigs, strict=True)):
+            yield experiment, rig, [channel for channel in self._channels if channel.part == part]
+
+    def _doubts(self, spreads: list[Spread | None]) -> Iterator[str]:
+        """Causes come before their symptoms."""
+        residuals = self.estimate.optimum.residuals
+        yield from (gross := list(gross_misfit(self._channels, residuals)))
+        for experiment, rig, channels in self._experiments():
+            yield from wrong_start(rig, experiment.record, channels, residuals)
+            yield from experiment.overreaching_slopes(rig, experiment.record.measured)
+        yield from self._warnings
+        if gross:  # what the misfit swamps is no fault of the noise
+            yield from doubts(self.estimate, self.estimate.spreads())
+        else:
+            yield from doubts(self.estimate, spreads)
+            yield from self._weak_spots(spreads)
+        yield from window_warnings(self.estimate, spreads, self._channels, self._refit)
 
     def _add_tolerances(self, pool: Pool) -> None:
         tolerances = []
@@ -76,8 +97,7 @@ class Laboratory:
 
     def _add_mesh_error(self) -> None:
         try:
-            pairs = zip(self._model.experiments, self._spec.rigs, strict=True)
-            refined = np.concatenate([experiment.refined_residuals(rig) for experiment, rig in pairs])
+            refined = np.concatenate([each.refined_residuals(rig) for each, rig, _ in self._experiments()])
         except (InputError, ArithmeticError):  # the mesh is at its limit already
             return
         self.estimate.add_source(MESH, refined - self.estimate.optimum.residuals)
@@ -85,19 +105,16 @@ class Laboratory:
     def _weak_spots(self, spreads: list[Spread | None]) -> Iterator[str]:
         optimum = self.estimate.optimum
         for name, size, spread in zip(optimum.names, optimum.sizes, spreads, strict=True):
-            if spread and _is_material(name) and spread.noise_reach > _ROUGH * size:
+            if not spread or not _is_material(name):
+                continue
+            if spread.noise_reach > _ROUGH * size:
                 yield (
                     f"{name} is poorly determined (± {spread.noise_reach / size:.0%}), and so wide an "
                     "interval is only a guide; add --profile, or fix another unknown"
                 )
-            if spread and spread.budget.get(MESH, 0.0) > max(spread.budget[NOISE], _COARSE * size):
+            if spread.budget.get(MESH, 0.0) > max(spread.budget[NOISE], _COARSE * size):
                 share = spread.budget[MESH] / size
                 yield f"a finer mesh moves {name} by {share:.1%}, more than the noise; raise mesh.refinement"
-
-    def _slopes(self) -> Iterator[dict[str, Any]]:
-        for part, (experiment, rig) in enumerate(zip(self._model.experiments, self._spec.rigs, strict=True)):
-            if result := slope_result(rig, experiment.record, [c for c in self._channels if c.part == part]):
-                yield result
 
     def _curves(self) -> dict[str, Any]:
         """For each sensor, in the order of "residuals": time, model less measured, and measured."""

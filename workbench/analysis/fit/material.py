@@ -19,7 +19,7 @@ _PROPERTIES = {  # the unit, and the powers of λ and C
     "conductivity": ("W/(m K)", (1.0, 0.0)),
     "heat_capacity": ("J/(m³ K)", (0.0, 1.0)),
     "diffusivity": ("m²/s", (1.0, -1.0)),
-    "effusivity": ("W s^½/(m² K)", (0.5, 0.5)),
+    "effusivity": ("W √s/(m² K)", (0.5, 0.5)),
 }
 _STEP = 1e-6
 

@@ -21,6 +21,7 @@ from workbench.score import Array
 _FEWEST = 8  # degrees of freedom; a series with fewer takes the variance of all
 _COLOURED = 6.0  # twice the log likelihood ratio, which white noise exceeds about once in 50
 _GRID = 36
+_UNEVEN = 1.3  # between the noise of two series
 _SLOW_TERMS = 8  # of the transform: swings that last a quarter of the record or more
 
 
@@ -32,6 +33,8 @@ class Series:
     rows: slice
     clock: int = 0  # neighbours with the same number were read at the same times
     variance: float | None = None  # where the user vouches for it
+    floor: float = 0.0  # the model's own error, in the unit of the residuals
+    times: Array | None = None  # s
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Noise:
         self.spectra: list[Spectrum] = []
         freedom = len(residuals) - basis.shape[1]
         pooled = float(residuals @ residuals) / freedom if freedom > 0 else math.nan
+        residuals, basis = _evenly_fitted(residuals, basis, series)
         whitened = []
         for each in series:
             terms = dct(residuals[each.rows], norm="ortho")
@@ -91,6 +95,23 @@ class Noise:
         if brief:
             power = np.minimum(power, power[min(_SLOW_TERMS, len(power) - 1)])
         return dct(weights[self.series[index].rows], norm="ortho", axis=0) * np.sqrt(power)[:, None]
+
+
+def _evenly_fitted(residuals: Array, basis: Array, series: list[Series]) -> tuple[Array, Array]:
+    """The residuals and basis that the fit would have if each series were weighted by its own noise.
+
+    Otherwise a noisy sensor pulls the model off a quiet one, which then seems to have structure.
+    """
+    counts = [each.rows.stop - each.rows.start for each in series]
+    if min(counts) < 2 * _FEWEST:
+        return residuals, basis
+    scatters = np.array([np.diff(residuals[each.rows]).std() for each in series])
+    if scatters.max() <= _UNEVEN * scatters.min():
+        return residuals, basis
+    weights = np.repeat(scatters.max() / np.maximum(scatters, 1e-3 * scatters.max()), counts)
+    weighted, triangle = np.linalg.qr(basis * weights[:, None])
+    step = np.linalg.solve(triangle, (residuals * weights) @ weighted) - residuals @ basis
+    return residuals - basis @ step, weighted
 
 
 def _coupling(whitened: list[Array]) -> Array | None:

@@ -17,6 +17,7 @@ ROUNDING = 1e-9  # the relative precision of a model that states none
 _FIRST_STEP = 1e-4  # of an unknown's size
 _LADDER = 20.0  # between the steps that are tried
 _GOOD = 2e-6  # relative error of a column
+_FAINT, _ROUGH = 1e-6, 1e-3  # a column this weak beside the others, and with this error, is only rounding
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ def jacobian_of(optimum: Optimum) -> tuple[Array, Array]:
         column = _best_column(optimum, index, size)
         jacobian[:, index] = column.slope
         errors.append(column.error)
+    effects = np.linalg.norm(jacobian, axis=0) * optimum.sizes
+    jacobian[:, (effects < _FAINT * effects.max(initial=0.0)) & (np.array(errors) > _ROUGH)] = 0.0
     return jacobian, np.array(errors)
 
 

@@ -17,13 +17,16 @@ _WINDOWS = {  # as shares of each experiment's readings
     "the last nine tenths": (0.1, 1.0),
 }
 _BEYOND_CHANCE = 4.0  # standard deviations: fewer rows alone move an answer by more than its interval
+_MATTERS = 0.02  # a move by this share is told even if a misfit has widened the interval around it
 
 
 @dataclass(frozen=True)
 class _Move:
-    excess: float  # in half intervals
+    share: float  # of the unknown's size
     index: int
     window: str
+    reach: float  # half its interval
+    matters: float  # the least move that is worth a warning
 
 
 def window_warnings(
@@ -34,16 +37,17 @@ def window_warnings(
         return
     names, x = estimate.optimum.names, estimate.optimum.x
     moves = [move for window in _WINDOWS for move in _moves(estimate, spreads, channels, window)]
-    moves.sort(key=lambda move: (not names[move.index].endswith("specimen.conductivity"), -move.excess))
+    moves.sort(key=lambda move: (not names[move.index].endswith("specimen.conductivity"), -move.share))
     for move in moves[:2]:
-        rows, spread = _rows(channels, move.window), spreads[move.index]
-        value = refit.solve(refit.x, refit.free, rows)[0][refit.free][move.index]
-        if spread and abs(value - x[move.index]) > spread.reach:
+        rows, index = _rows(channels, move.window), move.index
+        value = refit.solve(refit.x, refit.free, rows)[0][refit.free][index]
+        if (shift := abs(value - x[index])) > move.matters:
             times = np.concatenate([channel.times[rows[channel.series.rows]] for channel in channels])
             yield (
-                f"the answer moves with the fit window by more than its interval: {move.window} of the "
-                f"record ({times.min():g} to {times.max():g} s) gives {names[move.index]} = {value:.5g}, and "
-                f"all of it {x[move.index]:.5g}; the model or the window decides the answer, so check what "
+                f"the answer moves with the fit window by more than "
+                f"{'its interval' if shift > move.reach else 'noise explains'}: {move.window} of the "
+                f"record ({times.min():g} to {times.max():g} s) gives {names[index]} = {value:.5g}, and "
+                f"all of it {x[index]:.5g}; the model or the window decides the answer, so check what "
                 "the model leaves out, such as the heater's mass, its ends or a drift"
             )
             return
@@ -64,5 +68,9 @@ def _moves(
     shifts = np.abs(estimate.optimum.residuals @ weights)
     chance = np.sqrt(np.abs(np.diag(estimate.noise.covariance(weights, brief=True)[0])))
     for index, spread in enumerate(spreads):
-        if spread and shifts[index] > max(spread.reach, _BEYOND_CHANCE * chance[index]) > 0:
-            yield _Move(shifts[index] / spread.reach, index, window)
+        if spread:
+            matters = min(spread.reach, _MATTERS * estimate.optimum.sizes[index])
+            if shifts[index] > max(matters, _BEYOND_CHANCE * chance[index]) > 0:
+                yield _Move(
+                    shifts[index] / estimate.optimum.sizes[index], index, window, spread.reach, matters
+                )

@@ -16,6 +16,8 @@ from workbench.score import Array
 Interpolation = Literal["linear", "previous", "next"]
 
 _FORGOTTEN = 37.0  # time constants, after which exp(−t/τ) is below rounding
+_LONG_RECORD = 30_000  # rows
+_KNOT_SPACING = 1e-3  # in ln t, for an error of 10⁻⁷
 _BLOCK = 32  # steps; _BLOCK² steps of all modes fit the processor's cache
 
 
@@ -38,7 +40,7 @@ class Signal:
         return [self.on, self.off] if math.isfinite(self.off) else [self.on]
 
     def ends(self, grid: Array) -> tuple[Array, Array]:
-        """The value at the start and at the end of each step of a grid that holds all samples and switches."""
+        """The value at the start and end of each step of a grid that holds all samples and switches."""
         live = (grid[:-1] >= self.on) & (grid[1:] <= self.off)
         if self.interpolation == "linear":
             values = np.interp(grid, self.times, self.values)
@@ -75,14 +77,29 @@ class ModalSystem:
         gains = self._gains(load)
         if len(signal.values) > 1:
             return _logged_response(self._time_constants, gains, signal, times)
-        steps = [_step_response(self._time_constants, gains, times - switch) for switch in signal.switches]
-        return signal.values[0] * (steps[0] - sum(steps[1:]))
+        gains *= signal.values[0]
+        outputs = _step_response(self._time_constants, gains, times - signal.on)
+        if signal.off < times[-1]:
+            outputs -= _step_response(self._time_constants, gains, times - signal.off)
+        return outputs
 
     def _gains(self, load: Array) -> Array:
         return self._readings * (load @ self._shapes)[:, None]
 
 
 def _step_response(time_constants: Array, gains: Array, elapsed: Array) -> Array:
+    """It is smooth in ln t, so a very long record is interpolated from far fewer times."""
+    first = elapsed.searchsorted(0.0, side="right")
+    if len(elapsed) - first < _LONG_RECORD:
+        return _sum_of_lags(time_constants, gains, elapsed)
+    outputs, logarithms = np.zeros((len(elapsed), gains.shape[1])), np.log(elapsed[first:])
+    knots = np.arange(logarithms[0], logarithms[-1] + 2 * _KNOT_SPACING, _KNOT_SPACING)
+    for output, known in zip(outputs.T, _sum_of_lags(time_constants, gains, np.exp(knots)).T, strict=True):
+        output[first:] = np.interp(logarithms, knots, known)
+    return outputs
+
+
+def _sum_of_lags(time_constants: Array, gains: Array, elapsed: Array) -> Array:
     outputs = np.zeros((len(elapsed), gains.shape[1]))
     for first in range(elapsed.searchsorted(0.0, side="right"), len(elapsed), _BLOCK**2):
         rows = slice(first, first + _BLOCK**2)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from workbench.inputs.schema.lab import Rig
-from workbench.inputs.schema.lab_rules import finite_probe, nonlinear_keys
+from workbench.inputs.schema.lab_rules import finite_probe, materials, nonlinear_keys
 from workbench.models.fem.line import Geometry
 from workbench.models.lab.finite_probe import PROBE_DEGREE, FiniteProbe
 from workbench.models.lab.forcing import forcing_of
-from workbench.models.lab.layout import DEGREE, Layout
+from workbench.models.lab.layout import DEGREE, FLOOR, Layout, reference_temperature
 from workbench.models.lab.linear import linear_readings
 from workbench.models.lab.record import Record
 from workbench.score import Array
@@ -55,6 +59,20 @@ class Experiment:
         mesh = rig.mesh.model_copy(update={"refinement": _FINER * rig.mesh.refinement})
         finer = rig.model_copy(update={"mesh": mesh})
         return Experiment(self.layout.geometry, finer, self.record).residuals(finer)
+
+    def overreaching_slopes(self, rig: Rig, readings: Array) -> Iterator[str]:
+        """A warning for each slope that would take its property to 0 within the range of `readings`."""
+        temperatures = readings[:, [not sensor.reads_flux for sensor in rig.sensors]]
+        ends = [extreme.reduce(temperatures, axis=None, initial=np.nan) for extreme in (np.fmin, np.fmax)]
+        for key, material in materials(rig):
+            for name in ("conductivity", "heat_capacity"):
+                slope = getattr(material, f"{name}_slope")
+                temperature = ends[slope < 0]
+                if 1 + slope * (temperature - reference_temperature(rig)) < FLOOR:
+                    yield (
+                        f"{self.record.key(f'{key}.{name}_slope')} leaves nothing of the property "
+                        f"at {temperature:.0f} °C, so it is held at {FLOOR:.0%} there; use a table instead"
+                    )
 
     def describe(self, rig: Rig) -> str:
         mesh = f"{sum(self.layout.counts)} elements of degree {self.layout.degree}"

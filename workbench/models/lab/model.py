@@ -10,7 +10,7 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.inputs.files import Files
 from workbench.inputs.schema.lab import HotBallSpec, HotPlateSpec, HotWireSpec, LabSpec, Rig
-from workbench.inputs.schema.lab_rules import face_positions, finite_probe, is_bounded
+from workbench.inputs.schema.lab_rules import boundaries, face_positions, finite_probe, is_bounded, item_key
 from workbench.models.base import Model
 from workbench.models.fem.line import Geometry
 from workbench.models.lab.experiment import Experiment
@@ -29,6 +29,8 @@ class LabModel(Model[LabSpec]):
         self.experiments = [Experiment(self.geometry, rig, Record(rig, files)) for rig in spec.rigs]
         self.parts = len(self.experiments)
         self.warnings = list(dict.fromkeys(w for each in self.experiments for w in each.record.warnings))
+        for experiment, rig in zip(self.experiments, spec.rigs, strict=True):
+            self.warnings += [w for w in _oddities(experiment.record, rig) if w not in self.warnings]
         tolerances_of(spec)  # a wrong key should be refused before the fit, not after it
 
     def run(self, spec: LabSpec, part: int) -> Array:
@@ -44,8 +46,10 @@ class LabModel(Model[LabSpec]):
         """With several experiments, the series hold one after the other, and are NaN outside their own."""
         times = np.concatenate([each.record.times for each in self.experiments])
         sensors, series, first = {}, {"time": times}, 0
+        warnings: list[str] = []
         for experiment, rig in zip(self.experiments, spec.rigs, strict=True):
             record, readings, measured = experiment.record, experiment.readings(rig), experiment.measured(rig)
+            warnings += experiment.overreaching_slopes(rig, readings)
             around = (first, len(times) - first - len(record.times))
             for label, sensor, model, data in zip(
                 record.labels, rig.sensors, readings.T, measured.T, strict=True
@@ -63,11 +67,23 @@ class LabModel(Model[LabSpec]):
                 if present.any():
                     series[f"{label} measured"] = np.pad(data, around, constant_values=np.nan)
             first += len(record.times)
-        return {"sensors": sensors, "series": series}
+        return {"sensors": sensors, "series": series, "warnings": warnings}
 
     def describe(self) -> list[str]:
         pairs = zip(self.experiments, self._spec.rigs, strict=True)
         return [line for experiment, rig in pairs for line in _facts(experiment, rig)]
+
+
+def _oddities(record: Record, rig: Rig) -> Iterator[str]:
+    """What is allowed, but more often a slip."""
+    if not rig.heater:
+        return
+    if rig.heater.power == 0 and not any(boundaries(rig)):
+        yield f"{record.key('heater.power')} is 0, so nothing drives the test"
+    for index, sensor in enumerate(rig.sensors):
+        if isinstance(sensor.position, float) and 0 < sensor.position < rig.heater.radius * (1 - 1e-9):
+            key = record.key(f"{item_key('sensors', index, sensor)}.position")
+            yield f'{key} lies inside the heater, and so reads that; if this is meant, write "heater"'
 
 
 def _facts(experiment: Experiment, rig: Rig) -> Iterator[str]:

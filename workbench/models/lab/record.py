@@ -27,6 +27,7 @@ class Record:
         self.warnings: list[str] = []
         self.facts: list[str] = []
         self.logs: dict[str, tuple[Array, Array]] = {}  # times and values, by the key of the input
+        self.before_heating = np.full(len(rig.sensors), np.nan)  # what each sensor read just then
         if rig.data:
             self._read(rig, files)
         else:
@@ -65,7 +66,10 @@ class Record:
         first, last = rig.data.window or (-math.inf, math.inf)
         rows = slice(self.all_times.searchsorted(first), self.all_times.searchsorted(last, side="right"))
         self.times = self.all_times[rows]
-        self.measured = np.column_stack([self._reading(k, s)[rows] for k, s in enumerate(rig.sensors)])
+        readings = np.column_stack([self._reading(k, sensor) for k, sensor in enumerate(rig.sensors)])
+        self.measured = readings[rows]
+        if rig.heater and len(calm := readings[self.all_times <= self.start(rig)]):
+            self.before_heating = np.median(calm[-5:], axis=0)
         for key, given in logged_inputs(rig):
             is_temperature = isinstance(given, LoggedTemperature)
             self.logs[key] = self._log(key, given.column, is_temperature, getattr(given, "unit", None))
