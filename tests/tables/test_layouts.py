@@ -24,6 +24,7 @@ SEGMENT = (
 )
 
 LAYOUTS = {
+    "zero bytes from a power cut": "time,needle\n\0\0\0" + ROWS,
     "saved by a spreadsheet that expects semicolons": '"time,""needle""";;\n' + ROWS.replace("\n", ";;\n"),
     "numbers kept as text": "'time','needle'\n'0,'20.5\n=\"1.5\",=\"21.25\"\n3,22 # off\n",
     "names lined up by tabs": "time\t\tneedle\n" + TABBED,

@@ -14,6 +14,7 @@ from workbench.inputs.table.units import SECONDS, is_time_name, is_unit, time_un
 from workbench.score import Array
 
 _SERIAL_DAYS = (30_000, 80_000)  # a spreadsheet's dates from 1982 to 2119
+_FINEST_STEP = 1e-3  # s; a thermal test that lasts hours is not logged faster
 _COMPUTER_SECONDS = (5e8, 5e9)  # since 1970, or since 1904 as LabVIEW counts
 
 
@@ -60,7 +61,15 @@ class TimeColumn:
         first = float(self.values.min())
         step = float(np.median(np.abs(np.diff(self.values)))) if len(self.values) > 1 else 1.0
         serial = is_calendar_time(first, "d") and step < 0.05
-        fraction = 0 <= first < 1 and step < 1e-3 and _is_whole(step * DAY * 10) and not _is_whole(step * 1e6)
+        fraction = (
+            0 <= first < 1
+            and step < _FINEST_STEP
+            and _is_whole(step * DAY * 10)
+            and not _is_whole(step * 1e6)
+        )
+        if serial and step < _FINEST_STEP:
+            self.reading.warn(f"{self._label} is read as a spreadsheet's days; if it is not, set {self._key}")
+            return "d"
         if serial or fraction:
             problem = f'{self._label} may hold a spreadsheet\'s days or seconds; set this key to "d" or "s"'
             raise self.reading.error(problem, self._key, self.first_line)
