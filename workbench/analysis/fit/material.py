@@ -35,7 +35,7 @@ def material_fields(estimate: Estimate, refit: Refit, sources: dict[str, Array])
     fields = {}
     for part, (rig, temperature) in enumerate(_quoted(spec)[: 1 if alike else None]):
         where = {"temperature": temperature} if _varies(rig) else {}
-        prefix = "specimen" if alike else f"experiments.{rig.name}.specimen"
+        prefix = "specimen" if alike else f"experiments.{getattr(rig, 'name', '')}.specimen"
         for name, (unit, powers) in _PROPERTIES.items():
             value = float(f"{np.exp(powers @ base[part]):.14g}")
             direct = {source: value * float(powers @ change[part]) for source, change in sources.items()}

@@ -48,7 +48,7 @@ def window_warnings(
                 f"{'its interval' if shift > move.reach else 'noise explains'}: {move.window} of the "
                 f"record ({times.min():g} to {times.max():g} s) gives {names[index]} = {value:.5g}, and "
                 f"all of it {x[index]:.5g}; the model or the window decides the answer, so check what "
-                "the model leaves out, such as the heater's mass, its ends or a drift"
+                "the model leaves out, such as a contact, the heater's mass or ends, or a drift"
             )
             return
 
