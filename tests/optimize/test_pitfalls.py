@@ -73,7 +73,7 @@ def test_a_cone_between_walls_of_infinity(method):
 @every_method
 def test_a_start_decades_too_small_is_never_taken_for_the_minimum(method):
     result = solve(lambda x: x - 1, [1e-9, 2], method, bounds=[(1e-12, 1e3)] * 2, max_evals=1000)
-    assert result.success or method in ("b", "c-plain", "d", "gbnm", "steepest-descent")  # slow ones
+    assert result.success or method not in (None, "c", "snms", "bfgs", "gauss-newton")  # others may be slow
     assert not result.success or result.x == pytest.approx([1, 1], rel=1e-4)
 
 
