@@ -140,7 +140,9 @@ class TimeReader:
         else:
             start, counting = 0.0, ""
         self.reading.note(f"time: {label} in {unit} ({reason}){counting}")
-        return (values - start) * SECONDS[unit]
+        seconds = (values - start) * SECONDS[unit]
+        # A spreadsheet keeps milliseconds; the rest is rounding, which could push a row out of the window.
+        return seconds.round(3) if unit == "d" else seconds
 
     def _numeric_start(self) -> float:
         start = self.reading.data.start or 0.0
