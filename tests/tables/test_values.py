@@ -96,6 +96,12 @@ def test_slips_in_the_case_are_pointed_out(read, refusal):
     assert "starts at -253.15 °C" in table.warnings[0]
 
 
+@pytest.mark.parametrize(("name", "warnings"), [("P [kW]", 1), ("q (mW/m²)", 1), ("P [W]", 0)])
+def test_a_power_that_is_not_in_watts_is_pointed_out(read, name, warnings):
+    table = read(column(4, 5, name=name))
+    assert table.column(2, "column").tolist() == [4, 5] and len(table.warnings) == warnings
+
+
 def test_a_letter_that_counts_sensors_is_no_unit(read):
     assert read("time,T_E,T_F\n0,20,21\n1,20,22\n").temperatures("T_F", "column").tolist() == [21, 22]
 

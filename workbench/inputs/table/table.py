@@ -21,6 +21,7 @@ from workbench.inputs.table.workbook import SheetRows, is_workbook
 from workbench.score import Array
 
 _UNIT_NAME = re.compile("unit|unid|einheit|jedno")
+_NOT_WATTS = re.compile(r"[kmMµμ]W\b|(?i:btu)")
 _CAMPBELL_GAPS = (-7999.0, 7999.0, -6999.0)  # a value beyond the range of the logger's number format
 
 
@@ -52,6 +53,9 @@ class Table:
         index = self._find(ref, key)
         label, values, unit = self._read(index, key, ())
         unit = unit or self._header.unit(index)
+        if unit and _NOT_WATTS.match(unit.text):
+            problem = f"{label} is in {unit.text} and is not converted to W"
+            self._reading.warn(f"{problem}; check that the case allows for that, as with scale", unit.line)
         self._note_column(label, values, f" {unit.text}" if unit and unit.sure else "")
         return values
 
@@ -66,11 +70,6 @@ class Table:
         celsius, how = column.in_celsius(unit)
         self._note_column(f"{label} in {how}", celsius, " °C")
         return celsius
-
-    def unit(self, ref: str | int, key: str) -> str:
-        """The unit that the header gives a column, as written; empty if it gives none."""
-        unit = self._header.unit(self._find(ref, key))
-        return unit.text if unit and unit.sure else ""
 
     def _find(self, ref: str | int, key: str) -> int:
         return self._header.find(ref, key, self._body.width, self._reading)
