@@ -39,3 +39,12 @@ def test_what_a_cost_prints_stays_out_of_the_json(run_cli, tmp_path):
         source.read_text().replace("    time.sleep(pause)", "    print('a'); os.write(1, b'b')")
     )
     assert run_cli("design", case, "--max-evals", 5, "--json").json["evaluations"] == 5
+
+
+def test_fewer_residuals_do_not_pass_for_a_better_fit(run_cli, tmp_path):
+    case = write_case(tmp_path, residuals=True)
+    source = tmp_path / "cost.py"
+    source.write_text(source.read_text().replace("1 - a, 0.1]", "1 - a, 0.1][: 2 if a > 0.5 else 3]"))
+    result = run_cli("design", case, "--json").json
+    assert result["parameters"]["parameters.a"]["value"] <= 0.5
+    assert "2 residuals, where the first point had 3" in result["warnings"][0]

@@ -16,7 +16,7 @@ _UNKNOWN = {"number": "UnknownNumber"} | dict.fromkeys(("string", "integer", "bo
 
 def case_schema(schemas: dict[str, type[BaseModel]]) -> dict[str, Any]:
     """`schemas` has the schema of each value of `model`."""
-    models = dict.fromkeys([*schemas.values(), Range, Choice, Link])
+    models: dict[type[BaseModel], None] = dict.fromkeys([*schemas.values(), Range, Choice, Link])
     references, whole = models_json_schema(
         [(m, "validation") for m in models], ref_template="#/definitions/{model}"
     )

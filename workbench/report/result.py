@@ -21,17 +21,20 @@ def result_blocks(result: dict[str, Any], details: dict[str, Any]) -> list[Block
 
 def _outcome(result: dict[str, Any]) -> list[Block]:
     reason = result["message"].removeprefix(f"{result['status']}: ")
+    cost = "No cost" if result["cost"] is None else f"Cost {cell_text(result['cost'])}"
     where = f", {result['placement']}" if "placement" in result else ""
     return [
         Note(f"{result['status'].capitalize()}: {reason}."),
         Note(
-            f"Cost {cell_text(result['cost'])} after {result['evaluations']} evaluations of "
+            f"{cost} after {result['evaluations']} evaluations of "
             f"{result['method']} in {result['seconds']:.1f} s{where}. History: {result['history']}"
         ),
     ]
 
 
 def _findings(result: dict[str, Any], details: dict[str, Any]) -> list[Block]:
+    if result["cost"] is None:
+        return []
     if not details:
         rows = [[name, p["value"], p["unit"]] for name, p in result["parameters"].items()]
         return [Table("Best point", ["Unknown", "Value", "Unit"], rows)]

@@ -11,6 +11,7 @@ import numpy as np
 from workbench.optimize.methods import default_budget
 from workbench.optimize.optimizer import Optimizer
 from workbench.optimize.protocol import Stop, Wanted
+from workbench.run.objective import failure
 from workbench.run.recorder import PENDING, Evaluation, Recorder
 from workbench.score import Array
 
@@ -63,6 +64,7 @@ class Search:
         self._best: Evaluation | None = None
         self._best_rank: tuple[int, float] = (_WORTHLESS + 1, 0.0)
         self._best_spare: Evaluation | None = None
+        self._residual_count = 0  # of the first evaluation that had residuals
 
     def rank(self, evaluation: Evaluation | None) -> tuple[int, float]:
         """Sorts feasible points first, then by cost."""
@@ -101,12 +103,24 @@ class Search:
     def accept(self, evaluation: Evaluation, recorder: Recorder | None) -> None:
         """Take in an evaluation that now has its score."""
         self.awaited -= 1
+        if self.wants == "residuals" and self._residual_count:
+            self._check_length(evaluation)
         if self.wants == "gradient":
             self.gradients += 1
         elif self._past is None or self._past.get(evaluation.number) is None:
             if recorder:
                 recorder.evaluation(evaluation)
             self._count(evaluation)
+
+    def _check_length(self, evaluation: Evaluation) -> None:
+        """A simulator that stops early writes fewer rows, which must not pass for a better fit."""
+        if evaluation.score.residuals is not None:
+            count = len(evaluation.score.residuals)
+            self._residual_count = self._residual_count or count
+            if count != self._residual_count:
+                evaluation.score = failure(
+                    f"{count} residuals, where the first point had {self._residual_count}"
+                )
 
     def _count(self, evaluation: Evaluation) -> None:
         self.evaluations += 1
@@ -195,6 +209,9 @@ class Search:
             return
         if len(finished) > len(answers):
             self._best_spare = min([self._best_spare, *finished], key=self.rank)
+        if self.wants == "residuals":
+            for evaluation in answers:
+                self._check_length(evaluation)
         if self.wants != "gradient":
             self._asked += len(answers)
             for evaluation in answers:
