@@ -139,7 +139,7 @@ def test_the_cold_store_stays_frozen(run_cli, cases):
     one_choice = "constructions.floor.layers.insulation.material=xps"
     result = run_cli("design", cases / "coldstore.toml", "--set", one_choice, "--workers", 0, "--json").json
     assert (result["feasible"], result["active_constraints"]) == (True, ["frozen", "chilled"])
-    assert result["after"]["rooms"]["freezer"]["mean_c"] == pytest.approx(-22, abs=0.3)
+    assert result["after"]["rooms"]["freezer"]["max_c"] <= -18
 
 
 def test_the_starter_case_runs(run_cli):

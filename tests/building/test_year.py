@@ -1,8 +1,8 @@
 """Whole years: the reference cases, the heat balance, convergence and smoothness."""
 
 import bestest
-import numpy as np
 import pytest
+from building_convergence import halving_changes, largest_jump
 
 from workbench import load_case
 from workbench.errors import InputError
@@ -10,8 +10,8 @@ from workbench.errors import InputError
 THICKNESS = "constructions.wall.layers.insulation.thickness"
 
 
-def loads(problem, changes=None):
-    results = problem.model.run(problem.spec_at(problem.start, changes), 0)
+def loads(problem):
+    results = problem.simulate()
     return results["heating_kwh"], results["cooling_kwh"]
 
 
@@ -48,31 +48,11 @@ def test_the_heat_balance_closes(cases, case):
 @pytest.mark.parametrize("case", ["house", "coldstore", "bestest/600", "bestest/640", "bestest/900"])
 def test_halving_the_step_or_the_mesh_changes_little(cases, case):
     problem = load_case(cases / f"{case}.toml", {"site.weather": "pvlib:greensboro"})
-    given = loads(problem)
-    for key in ("steps_per_hour", "elements"):
-        finer = {f"simulation.{key}": 2 * getattr(problem.spec.simulation, key)}
-        assert loads(problem, finer) == pytest.approx(given, rel=0.005)
-
-
-def largest_jump(cost, low, high):
-    """Closes in on the interval where the cost bends most. Only a jump outlasts the halvings."""
-    places = np.linspace(low, high, 9)
-    values = np.array([cost(place) for place in places])
-    k = np.abs(np.diff(values, 2)).argmax()
-    places, values = places[k : k + 3], values[k : k + 3]
-    for _ in range(11):
-        quarters = (places[1:] + places[:-1]) / 2
-        places, values = (
-            np.insert(places, [1, 2], quarters),
-            np.insert(values, [1, 2], [*map(cost, quarters)]),
-        )
-        k = np.abs(np.diff(values, 2)).argmax()
-        places, values = places[k : k + 3], values[k : k + 3]
-    return abs(np.diff(values, 2)[0] / values[1])
+    assert max(halving_changes(problem)) < 0.005
 
 
 def test_the_search_for_jumps_finds_one():
-    assert largest_jump(lambda x: 1 + x + 1e-4 * (x > 0.37), 0, 1) > 1e-5
+    assert largest_jump(lambda x: 1 + x + 1e-4 * (x > 0.37), 0, 1, 12) > 1e-5
 
 
 @pytest.mark.parametrize(
@@ -91,7 +71,7 @@ def test_the_cost_has_no_jump(box, key, low, high):
     problem = box(
         "910", night | {"simulation.steps_per_hour": 1, key: {"start": low, "min": low, "max": high}}
     )
-    assert largest_jump(lambda value: problem.cost([value]), low, high) < 1e-5
+    assert largest_jump(lambda value: problem.cost([value]), low, high, 12) < 1e-5
 
 
 def test_rotation_is_clockwise_and_periodic(box):

@@ -31,7 +31,7 @@ PATHS = {
 }
 _COLUMNS = 3
 _GREY = "#999999"
-_MONTH_STARTS = np.cumsum([1, *calendar.mdays[1:12]])
+_QUARTER_STARTS = (1, 91, 182, 274)  # days of the year
 
 
 def grid_height(panels: int) -> float:
@@ -65,7 +65,7 @@ def _wrapped(text: str, width: int = 34) -> str:
 
 
 def _legend(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -106,7 +106,7 @@ def temperatures(day: Array, outdoors: Array, rooms: list[tuple[str, Array]], fi
         axes.plot(day, mean, color="C1", linewidth=0.8, label="Room mean")
         axes.set_title(_wrapped(name), fontsize=9)
         if len(day) >= 365:
-            axes.set_xticks(_MONTH_STARTS[::3], calendar.month_abbr[1::3])
+            axes.set_xticks(_QUARTER_STARTS, calendar.month_abbr[1::3])
         else:
             axes.set_xlabel("Day of the year")
     figure.supylabel("Air temperature, °C", fontsize=9)

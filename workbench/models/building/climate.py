@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,11 +32,12 @@ class Screen(NamedTuple):
     leaf_months: tuple[int, ...]
 
 
-class Sky(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sky:
     """Light in each lit hour [W/m²], after the obstacles."""
 
-    beam: Array  # normal to the sun
-    circumsolar: Array  # normal to the sun
+    sun: Array  # (3, hours): east, north, up
+    beam: Array  # normal to the sun, with the halo around it
     isotropic: Array  # on a level plane with a free view
     horizon: Array  # on a vertical plane
     level: Array  # all that reaches the ground
@@ -53,7 +55,6 @@ class Climate:
         lit = np.flatnonzero(weather.direct + weather.diffuse > 0)
         self.lit_column = np.full(self.hours, -1)
         self.lit_column[lit] = np.arange(len(lit))
-        self.sun = np.ascontiguousarray(weather.sun[:, lit])
         self.open_sky = _perez(weather, lit)
 
     def sky(self, site: Site) -> Sky:
@@ -69,7 +70,7 @@ class Climate:
             )
             for thing in site.obstacles.values()
         )
-        return _screened(self, screens) if screens else self.open_sky
+        return _screened(self.open_sky, screens) if screens else self.open_sky
 
 
 def _heat_capacity(pressure: Array | float, temperature: Array | float) -> Array | float:
@@ -94,22 +95,20 @@ def _perez(weather: Weather, lit: np.ndarray) -> Sky:
     halo = np.minimum(halo, diffuse / np.maximum(height, _LOW_SUN))
     isotropic = diffuse - halo * np.maximum(height, _LOW_SUN)
     month = weather.period.months[lit // 24] - 1
-    return Sky(direct, halo, isotropic, band * (height > 0), diffuse + direct * height, month, None)
+    sun = np.ascontiguousarray(weather.sun[:, lit])
+    return Sky(sun, direct + halo, isotropic, band * (height > 0), diffuse + direct * height, month, None)
 
 
 @lru_cache(maxsize=64)
-def _screened(climate: Climate, screens: tuple[Screen, ...]) -> Sky:
-    sky = climate.open_sky
+def _screened(sky: Sky, screens: tuple[Screen, ...]) -> Sky:
     passing, clear = np.ones(len(sky.beam)), np.ones((12, shading.SKY.shape[1]))
     for screen in screens:
         opacity = 1 - np.where(np.isin(np.arange(1, 13), screen.leaf_months), screen.in_leaf, screen.bare)
-        passing *= 1 - opacity[sky.month] * shading.covered(*screen[:3], climate.sun)
+        passing *= 1 - opacity[sky.month] * shading.covered(*screen[:3], sky.sun)
         clear *= 1 - np.outer(opacity, shading.covered(*screen[:3], shading.SKY))
     overhead = np.average(clear, axis=1, weights=shading.SKY[2])[sky.month]
-    hidden = (1 - passing) * (sky.beam + sky.circumsolar) * climate.sun[2] + (1 - overhead) * sky.isotropic
-    return sky._replace(
-        beam=sky.beam * passing, circumsolar=sky.circumsolar * passing, level=sky.level - hidden, clear=clear
-    )
+    hidden = (1 - passing) * sky.beam * sky.sun[2] + (1 - overhead) * sky.isotropic
+    return replace(sky, beam=sky.beam * passing, level=sky.level - hidden, clear=clear)
 
 
 @lru_cache(maxsize=64)

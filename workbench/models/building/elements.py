@@ -105,6 +105,6 @@ def _from_behind(element: Element) -> Element:
         emissivities=element.emissivities[::-1],
         absorptances=element.absorptances[::-1],
         slabs=element.slabs[::-1],
-        optics=optics._replace(diffuse_from_room=optics.diffuse) if optics else None,
+        optics=replace(optics, diffuse_from_room=optics.diffuse) if optics else None,
         twin=element,
     )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,8 @@ _GASES = {
 }
 
 
-class Optics(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Optics:
     """Rows and items are: transmitted, heat at the near face, heat at the far face."""
 
     curves: Array  # (3, POWERS): for a beam from outside
@@ -71,11 +72,14 @@ def _rated(u_value: float, g_value: float) -> Optics:
     """The library's glazings of like U-value, blended and scaled to the given figures."""
     examples = [_named(name) for name in ("triple-low-e", "double", "single")]
     weights = [np.interp(u_value, [rating(each)[0] for each in examples], unit) for unit in np.eye(3)]
-    curves, diffuse, from_room = (np.tensordot(weights, [each[k] for each in examples], 1) for k in range(3))
+    curves, diffuse, from_room = (
+        np.tensordot(weights, [getattr(each, part) for each in examples], 1)
+        for part in ("curves", "diffuse", "diffuse_from_room")
+    )
     like = Optics(curves, diffuse, from_room, 1 / u_value - RATING_OUTER - RATING_INNER, (0.84, 0.84))
     scale = g_value / rating(like)[1]
-    return like._replace(
-        curves=scale * curves, diffuse=scale * diffuse, diffuse_from_room=from_room * min(scale, 1)
+    return replace(
+        like, curves=scale * curves, diffuse=scale * diffuse, diffuse_from_room=from_room * min(scale, 1)
     )
 
 

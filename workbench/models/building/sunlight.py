@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.inputs.schema.building import BuildingSpec
 from workbench.inputs.schema.building_use import Room
-from workbench.models.building import shading
-from workbench.models.building.climate import Climate, Sky
+from workbench.models.building import planes, shading
+from workbench.models.building.climate import Climate
 from workbench.models.building.elements import Element
-from workbench.models.building.glazing import POWERS
 from workbench.models.building.kernel import BEAM, Records
 from workbench.score import Array
-
-# A window's series, per m² of glass: heat at its two faces, then light by where it first lands.
-_BACK, _FRONT, _FLOOR, _OPPOSITE, _SIDES, _SCATTERED = range(6)
 
 
 class Sunlight(NamedTuple):
@@ -25,94 +20,37 @@ class Sunlight(NamedTuple):
     beams: Records  # which face takes how much of which channel
 
 
-class Plane(NamedTuple):
-    """The light on a plane with nothing fixed to it, in each lit hour."""
-
-    sun: Array  # (3, hours): along its level edge, up its slope, out of it
-    facing: np.ndarray  # the hours with the sun in front of it
-    diffuse: Array  # (3, hours): from sky, horizon and ground, W/m²
-
-
 def sunlight(spec: BuildingSpec, climate: Climate, rooms: dict[str, list[Element]]) -> Sunlight:
-    sky = climate.sky(spec.site)
+    site, sky = spec.site, climate.sky(spec.site)
     exposed = [each for elements in rooms.values() for each in elements if each.outside == "outdoors"]
     channels = {angles: k for k, angles in enumerate(dict.fromkeys(map(_angles, exposed)))}
-    planes = {angles: _plane(spec, climate, sky, *angles) for angles in channels}
-    windows = [element for element in exposed if element.window]
-    series = np.empty((len(planes) + 6 * len(windows), len(sky.beam)))
-    for row, plane in zip(series, planes.values(), strict=False):
-        row[:] = (sky.beam + sky.circumsolar) * np.maximum(plane.sun[2], 0.0) + plane.diffuse.sum(axis=0)
-    beams = [(e.absorptances[0], channels[_angles(e)], e.index, 1) for e in exposed if not e.window]
-    for number, element in enumerate(windows):
-        first = len(planes) + 6 * number
-        room = spec.rooms[element.room]
-        _through_window(
-            series[first : first + 6], element, room, planes[_angles(element)], sky, climate.sun[2]
-        )
-        beams += _window_beams(element, first, rooms)
-    return Sunlight(series, np.array(beams, BEAM))
+    lit = [
+        planes.plane(sky, tilt, azimuth + site.rotation, site.ground_reflectance)
+        for tilt, azimuth in channels
+    ]
+    series, beams = [np.empty((0, len(sky.beam))), *(plane.total[None] for plane in lit)], []
+    first = len(lit)
+    for element in exposed:
+        channel = channels[_angles(element)]
+        if element.window and element.optics:
+            plates, box = shading.plates_of(element.window), _box(element, spec.rooms[element.room])
+            series.append(planes.through_window(lit[channel], element.optics, plates, box))
+            beams += _window_beams(element, first, rooms)
+            first += planes.CHANNELS
+        else:
+            beams.append((element.absorptances[0], channel, element.index, 1))
+    return Sunlight(np.concatenate(series), np.array(beams, BEAM))
 
 
 def _angles(element: Element) -> tuple[float, float]:
     return element.tilt, element.azimuth or 0.0
 
 
-def _plane(spec: BuildingSpec, climate: Climate, sky: Sky, tilt: float, azimuth: float) -> Plane:
-    turn = math.radians(azimuth + spec.site.rotation)
-    east, north = math.sin(turn), math.cos(turn)
-    across, up = math.sin(math.radians(tilt)), math.cos(math.radians(tilt))
-    axes = np.array(
-        [[north, -east, 0.0], [-up * east, -up * north, across], [across * east, across * north, up]]
-    )
-    diffuse = np.empty((3, len(sky.beam)))
-    diffuse[0] = sky.isotropic * ((1 + up) / 2)
-    diffuse[1] = np.maximum(sky.horizon * across, -diffuse[0])
-    diffuse[2] = sky.level * (spec.site.ground_reflectance * (1 - up) / 2)
-    if sky.clear is not None:
-        seen = np.maximum(axes[2] @ shading.SKY, 1e-12)
-        for row, weights in zip(diffuse, (seen, seen * (shading.SKY[2] < 0.1)), strict=False):
-            row *= (sky.clear @ weights / weights.sum())[sky.month]
-    sun = axes @ climate.sun
-    return Plane(sun, np.flatnonzero(sun[2] > 0), diffuse)
-
-
-def _through_window(
-    series: Array, element: Element, room: Room, plane: Plane, sky: Sky, height: Array
-) -> None:
-    assert element.window and element.optics
-    plates, facing = shading.plates_of(element.window), plane.facing
-    along, up, out = plane.sun.take(facing, axis=1)
-    lit = out * shading.sunlit_share(plates, along, up, out) if plates else out
-    diffuse = shading.open_shares(plates, element.tilt) @ plane.diffuse
-    beam = (sky.beam + sky.circumsolar)[facing] * lit
-    powers = np.empty((len(POWERS), len(out)))
-    powers[0] = beam * out
-    for k in range(1, len(POWERS)):
-        np.multiply(powers[k - 1], out, out=powers[k])
-    transmitted, back, front = element.optics.curves @ powers
-    for channel, share in zip((_SCATTERED, _BACK, _FRONT), element.optics.diffuse, strict=True):
-        np.multiply(diffuse, share, out=series[channel])
-    series[_BACK][facing] += back
-    series[_FRONT][facing] += front
-    series[_FLOOR : _SIDES + 1] = 0.0
-    floor, opposite = _landing(element, room, np.abs(along), height[facing])
-    for channel, share in ((_FLOOR, floor), (_OPPOSITE, opposite), (_SIDES, 1 - floor - opposite)):
-        series[channel][facing] = transmitted * share
-
-
-def _landing(element: Element, room: Room, sideways: Array, height: Array) -> tuple[Array, Array]:
-    """The shares of the beam that reach the floor and the far wall of a box as wide as the window's wall."""
+def _box(element: Element, room: Room) -> planes.Box:
+    """As wide as the window's wall."""
     assert element.window
-    width = element.gross_area / room.height
-    depth = room.floor_area / width
-    inward = np.sqrt(np.maximum(1 - sideways**2 - height**2, 1e-12))
-    tall = min(element.window.height, room.height)
-    sill = min(element.window.sill, room.height - tall)
-    low = np.clip((depth * height / inward - sill) / tall, 0.0, 1.0)  # the part whose rays fall short
-    floor = low * np.maximum(1 - (sill + low * (tall / 2)) * sideways / (width * height), 0.0)
-    opposite = (1 - low) * np.maximum(1 - (depth / width) * sideways / inward, 0.0)
-    upright = math.sin(math.radians(element.tilt)) ** 2  # a skylight lights the floor
-    return 1 - upright + upright * floor, upright * opposite
+    width, tall = element.gross_area / room.height, min(element.window.height, room.height)
+    return planes.Box(width, room.floor_area / width, min(element.window.sill, room.height - tall), tall)
 
 
 def _window_beams(
@@ -120,7 +58,7 @@ def _window_beams(
 ) -> list[tuple[float, int, int, int]]:
     assert window.window
     glass = 1 - window.window.frame_fraction
-    beams = [(glass, first + _BACK, window.index, 1), (glass, first + _FRONT, window.index, 0)]
+    beams = [(glass, first + planes.BACK, window.index, 1), (glass, first + planes.FRONT, window.index, 0)]
     elements = rooms[window.room]
     falling = _falling(elements, _first_hits(elements, window)) * (glass * window.area)
     beams += _absorbed(elements, falling, first)
@@ -173,7 +111,7 @@ def _absorbed(elements: list[Element], falling: Array, first: int) -> list[tuple
     for element, lights in zip(elements, falling.T.tolist(), strict=True):
         _, front, back = _fate(element)
         behind = (element.twin.index, 0) if element.twin else (element.index, 1)
-        for channel, light in enumerate(lights, first + _FLOOR):
+        for channel, light in enumerate(lights, first + planes.FLOOR):
             beams.append((front * light, channel, element.index, 0))
             if back:
                 beams.append((back * light, channel, *behind))
