@@ -102,12 +102,10 @@ def evaluations_and_fits() -> None:
     series, accuracy = problem.simulate()["series"], own_error(problem)
     measured = np.append(series["needle measured"], series["second needle measured"]) - 20
     ours, baseline = seconds(lambda: problem.cost(TRUTH), 200), coarsest_baseline(accuracy)
-    print(f"One evaluation: {1e3 * ours:.2f} ms, with an error of {accuracy:.1e}")
+    print(f"One evaluation: {1e3 * ours:.2f} ms, with an error of {accuracy:.1e} (target at it: 50 times)")
     for name, rival in (("our error", baseline), ("an error of 5e-4", coarsest_baseline(5e-4))):
         theirs = seconds(lambda: rival.rises(TRUTH), 5)  # noqa: B023
-        print(
-            f"  {rival} for {name}: {1e3 * theirs:.1f} ms, {theirs / ours:.0f} times ours (target 50 at ours)"
-        )
+        print(f"  {rival} for {name}: {1e3 * theirs:.1f} ms, {theirs / ours:.0f} times ours")
 
     sloped = problem.variant({"specimen.conductivity_slope": 0.002, "specimen.heat_capacity_slope": 0.001})
     nonlinear = seconds(lambda: sloped.cost(TRUTH), 50)

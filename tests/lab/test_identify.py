@@ -136,6 +136,12 @@ def test_a_python_case_gets_errors_and_a_choice_is_held(identify, decay):
     assert chosen["warnings"] == []
 
 
+def test_a_command_case_gets_errors(identify, cases):
+    result = identify(cases / "command" / "fin.toml")
+    assert result["warnings"] == []
+    assert all(0 < fields["stderr"] < 0.1 * fields["value"] for fields in result["parameters"].values())
+
+
 def test_a_laboratory_case_with_only_a_choice_is_assessed(identify, cases):
     settings = [f"{LAMBDA}={{ choices = [0.2, 0.285] }}", f"{CAPACITY}=1.25e6", f"{CONTACT}=1.5e-3"]
     result = identify(cases / "hotwire.toml", *(word for setting in settings for word in ("--set", setting)))
