@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _SERIES = 12  # that are drawn
 _UNKNOWNS = 8  # as many as there are colours
+_STYLES: tuple[Any, ...] = ("-", "--", ":", "-.")  # unknowns that act alike draw the same curve
 _MATRIX = 25
 _TIME_UNITS = ((2e6, 86400.0, "d"), (2e4, 3600.0, "h"), (-np.inf, 1.0, "s"))
 
@@ -102,6 +104,8 @@ def _draw_sensitivities(curves: list[_Curve], names: list[str], figure: Figure) 
         axes, (places, label) = figure.add_subplot((len(curves) + 1) // 2, columns, number), curve.abscissa()
         axes.axhline(0, color="black", linewidth=0.6)
         lines = axes.plot(places, curve.sensitivities[:, shown] / 100, linewidth=1.2)
+        for line, style in zip(lines, cycle(_STYLES)):
+            line.set_linestyle(style)
         axes.set(xlabel=label, ylabel=curve.unit)
         axes.set_title(_short(curve.label, 40) if curve.is_measured else "", fontsize="medium")
     figure.legend(lines, [_short(names[index]) for index in shown], loc="outside lower center", ncols=2)

@@ -92,7 +92,7 @@ class _Grid:
         self._levels = [np.arange(first, last + 1) for first, last in pairwise(firsts)]
         self._axial = [assemble(Geometry.SLAB, part, 1.0, 1.0, degree) for part in edges]
         self.shape = int(self._levels[-1][-1]) + 1, wall + self._outside.size
-        # As in `Stack.join`: the probe's last unknown is the scaled drop across its contact with the specimen.
+        # As in `Stack.join`: the probe's last unknown is the scaled drop across its outer contact.
         self._contact = np.eye(self._probe.size, self._probe.size + 1)
         area = stack.geometry.area(self._specimen.edges[0])
         self._contact[-1, -2:] = math.sqrt(self._specimen.resistance / area), 1.0
