@@ -175,6 +175,15 @@ def test_sqp_leaves_the_worse_valley_of_a_rotation():
     assert x == pytest.approx([0], abs=1e-2)
 
 
+def test_a_window_that_faces_north_is_turned_rather_than_removed():
+    def terms(x):
+        rotation, area = x
+        return [area**2 - area * np.cos(rotation)]
+
+    x, _ = sqp(terms, [3.1, 1.0], bounds=[(-np.pi, np.pi), (0, 2)], periodic=[True, False])
+    assert x == pytest.approx([0, 0.5], abs=1e-2)
+
+
 @pytest.mark.parametrize("start", [(0.1, 0.1), (0.52, 0.52)])
 def test_sqp_backs_away_from_failures(start):
     def terms(x):

@@ -25,7 +25,7 @@ from workbench.score import Array
 _ACCURACY = 1e-6  # the finest that forward differences bear
 _MARGIN = 1e-5  # aims this far inside each limit, since the iterates close in from outside
 _SLACK_PRICES = (30.0, 1000.0)  # of a broken constraint, against the objective's steepest slope
-_ITERATIONS = 40  # before the curvature is forgotten
+_ITERATIONS = 12  # and one an unknown; then the curvature, which may be from far away, is forgotten
 _WORTHWHILE = 100.0  # times the accuracy: a gain that calls for another descent
 _HALVINGS = 14
 _AROUND, _ALONG = 8, 4  # points looked at on a periodic axis, and on a bounded one
@@ -76,7 +76,7 @@ def sqp_search(task: Task, options: SqpOptions) -> Search[Stop]:
         if settled and not gained:
             return stops.CONVERGED
         settled = True
-        start = min([best, *(yield from _evaluate(task, _along_axes(task, best.x)))], key=descent.promise)
+        start = min([best, *(yield from _evaluate(task, _elsewhere(task, best.x)))], key=descent.promise)
         if descent.promise(start) >= descent.promise(best) - descent.worthwhile:
             return Stop("converged", "converged: no step that keeps the constraints improves on the design")
 
@@ -90,18 +90,24 @@ def _evaluate(task: Task, points: Array) -> Search[list[_Point]]:
     return [_Point(x, cost, terms) for x, cost, terms in found if terms is not None and cost < math.inf]
 
 
-def _along_axes(task: Task, x: Array) -> Array:
-    """Where another valley may lie, as it does half a turn from the best rotation."""
-    points = []
-    for axis, (lower, upper, period) in enumerate(
-        zip(task.lower, task.upper, task.space.periods, strict=True)
-    ):
-        if period:
-            places = x[axis] + period * np.arange(1, _AROUND) / _AROUND
-        else:
-            places = np.linspace(lower, upper, _ALONG) if math.isfinite(upper - lower) else np.zeros(0)
-        points += [np.where(np.arange(x.size) == axis, place, x) for place in places if place != x[axis]]
-    return np.array(points)
+def _elsewhere(task: Task, x: Array) -> Array:
+    """Where another valley may lie: along each axis, and at each turn with an unknown taken off its bound.
+
+    A descent that faces north shrinks a window to nothing, and then no turn alone shows what south offers.
+    """
+    unit, width, periods = np.eye(x.size), task.upper - task.lower, task.space.periods
+    points = [
+        np.where(unit[axis], place, x)
+        for axis in np.flatnonzero(np.isfinite(width))
+        for place in np.linspace(task.lower[axis], task.upper[axis], _ALONG)
+        if place != x[axis]
+    ]
+    near = 1e-3 * task.steps
+    inward = task.steps * ((x - task.lower < near) * 1.0 - (task.upper - x < near))
+    for centre in [x, *(x + unit[axis] * inward for axis in np.flatnonzero(inward))]:
+        for axis in np.flatnonzero(periods):
+            points += [centre + unit[axis] * periods * turn / _AROUND for turn in range(1, _AROUND)]
+    return task.clip(np.reshape(points, (-1, x.size)))
 
 
 class _Descent:
@@ -156,7 +162,7 @@ class _Descent:
             jac=lambda u: np.append(call(self._jacobian(u[:size]))[0], prices),
             bounds=Bounds(np.append(lower, 0 * prices), np.append(upper, free)),
             constraints=[constraints] if excess.size else [],
-            options={"ftol": self._accuracy, "maxiter": _ITERATIONS},
+            options={"ftol": self._accuracy, "maxiter": _ITERATIONS + size},
         )
         self.converged = bool(result.success)
         if result.success:
