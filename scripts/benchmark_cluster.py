@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import h5py
 import numpy as np
 from timing import CASES, timed_search
 
@@ -75,13 +76,23 @@ def many(case: Path) -> None:
     )
 
 
-def house(_: Path) -> None:
-    command = ("design", CASES / "house.toml", "--starts", 8, "--max-evals", 2400, "--workers")
-    slow, fast = (timed_search(*command, workers)[0] for workers in (1, 2))
-    print(
-        f"House, 8 starts: {slow:.1f} s on 1 worker, {fast:.1f} s on 2: "
-        f"{slow / fast:.2f} times faster (target 1.6)"
-    )
+def house(case: Path) -> None:
+    """Virtual cores may share one real core, which shows as slower evaluations when both are busy."""
+
+    def run(workers: int) -> tuple[float, float]:
+        history = case.with_name("house.h5")
+        options = ("--starts", 8, "--workers", workers, "--out", history, "--overwrite")
+        seconds = timed_search("design", CASES / "house.toml", *options)[0]
+        with h5py.File(history) as file:
+            return seconds, float(np.median(file["evaluations/duration"]))
+
+    timed_search("simulate", CASES / "house.toml")  # compiles, if need be
+    for _ in range(5):
+        (slow, alone), (fast, beside) = run(1), run(2)
+        print(
+            f"House, 8 starts: {slow:.1f} s on 1 worker, {fast:.1f} s on 2: {slow / fast:.2f} times faster "
+            f"(target 1.6); an evaluation took {alone * 1e3:.1f} and {beside * 1e3:.1f} ms"
+        )
 
 
 def choice(_: Path) -> None:

@@ -42,7 +42,7 @@ def identify(
 ) -> None:
     """Fit the unknowns of a case to its measurements, with error bars."""
     check_writable(write_case, overwrite)
-    problem = load(case, settings, method=method, max_evals=max_evals, starts=starts, seed=seed)
+    problem = load(case, settings, workers, method=method, max_evals=max_evals, starts=starts, seed=seed)
     study = _search(problem, "identify", {"profile": profile}, workers, scheduler, out, overwrite)
     _conclude(problem, study, write_case, as_json)
 
@@ -64,7 +64,7 @@ def design(
 ) -> None:
     """Find the design of least cost that meets the constraints."""
     check_writable(write_case, overwrite)
-    problem = load(case, settings, method=method, max_evals=max_evals, starts=starts, seed=seed)
+    problem = load(case, settings, workers, method=method, max_evals=max_evals, starts=starts, seed=seed)
     extras = {"sweep": _read_sweep(problem, sweep)} if sweep else {}
     study = _search(problem, "design", extras, workers, scheduler, out, overwrite)
     _conclude(problem, study, write_case, as_json)

@@ -18,14 +18,20 @@ if TYPE_CHECKING:
     from workbench.run.placement import Placement
 
 
-def load(case: Path, settings: list[str] | None, **optimizer: Any) -> Problem:
+def load(case: Path, settings: list[str] | None, workers: int | None = None, **optimizer: Any) -> Problem:
     """The case with each `--set`, and with the keys of `[optimizer]` that options gave."""
-    from workbench.inputs.case import parse_setting
-    from workbench.problem import load_case
+    from workbench.inputs.case import parse_setting, read_case
+    from workbench.models.base import model_modules
+    from workbench.problem import Problem
 
     overrides = dict(map(parse_setting, settings or []))
     overrides |= {f"optimizer.{key}": value for key, value in optimizer.items() if value is not None}
-    return load_case(case, overrides)
+    read = read_case(case, overrides)
+    if workers:
+        from workbench.run import fork_server
+
+        fork_server.start(model_modules(read.document.get("model")))
+    return Problem(read)
 
 
 @contextlib.contextmanager

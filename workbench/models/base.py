@@ -58,6 +58,11 @@ class Model(ABC, Generic[Spec]):
         return []
 
 
+def model_modules(kind: object) -> list[str]:
+    """What building a model of this kind will import."""
+    return [f"workbench.models.{place.partition(':')[0]}" for name, place in MODELS.items() if name == kind]
+
+
 def model_class(kind: object) -> type[Model[Any]]:
     if kind is None:
         raise InputError(f"is missing; set it to one of {', '.join(MODELS)}", "model")

@@ -6,34 +6,35 @@ import asyncio
 import contextlib
 import json
 import logging
-import os
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import dask
-import psutil
 from distributed import Client, LocalCluster
-from distributed.utils import get_mp_context
 
 from workbench import __version__
 from workbench.errors import InputError
+from workbench.run import fork_server
 
 _CONNECT_SECONDS = 5
 _STOP_SECONDS = 1.5
-_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_PRELOADED = ("workbench.models", "scipy.optimize")  # for the workers, if this process uses them
 SCHEDULER_SETTINGS: dict[str, object] = {
     "distributed.scheduler.allowed-failures": 1,  # after that, the pool itself retries under guard
     "distributed.scheduler.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # a long evaluation may hold the interpreter's lock
 }
 _LOCAL_SETTINGS = SCHEDULER_SETTINGS | {
-    "distributed.nanny.pre-spawn-environ": dict.fromkeys(_THREAD_COUNTS, 1),
-    # Workers forked from one process that has imported Dask start several times sooner.
-    "distributed.worker.multiprocessing-method": "forkserver" if sys.platform == "linux" else "spawn",
+    "distributed.nanny.pre-spawn-environ": fork_server.ONE_THREAD,
+    "distributed.worker.multiprocessing-method": "forkserver" if fork_server.IS_USED else "spawn",
     "distributed.worker.http.routes": [],
+    # Watching itself would take Dask a share of the cores that the workers need.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.scheduler.active-memory-manager.start": False,
 }
 # A terminal sends Ctrl-C to the workers too. The main process alone acts on it, and stops them in order.
 _DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
@@ -65,7 +66,7 @@ def local_client(workers: int) -> Iterator[Client]:
             preload=[_DEAF_TO_CTRL_C],
             silence_logs=logging.CRITICAL + 1,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        Client(cluster, set_as_default=False, direct_to_workers=True) as client,
     ):
         try:
             client.wait_for_workers(workers)
@@ -82,19 +83,11 @@ async def _stop_workers(cluster: LocalCluster) -> None:
 
 @contextlib.contextmanager
 def _fork_server() -> Iterator[None]:
-    """The process that workers are forked from. It imports the model once for all of them."""
-    ours = [name for name in sys.modules if name.startswith(("workbench.models", "workbench.problem"))]
-    libraries = [name for name in ("pvlib", "scipy.optimize") if name in sys.modules]
-    if (context := get_mp_context()).get_start_method() == "forkserver":
-        context.set_forkserver_preload(["workbench.run.worker", "pandas", *libraries, *ours])
+    fork_server.start([name for name in sys.modules if name.startswith(_PRELOADED)])
     try:
         yield
     finally:
-        for child in psutil.Process().children():  # left alone, it would outlive this process
-            with contextlib.suppress(psutil.Error):
-                if "multiprocessing.forkserver" in " ".join(child.cmdline()):
-                    child.kill()
-                    os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)  # multiprocessing reaps it
+        fork_server.stop()
 
 
 @contextlib.contextmanager

@@ -21,7 +21,8 @@ from workbench.run.pool import Pool
 from workbench.run.recorder import Evaluation
 from workbench.run.worker import Cargo, map_items, perform_jobs
 
-_CHUNK_SECONDS = 0.1  # of work in one task, against a round trip of some 13 ms
+_CHUNK_SECONDS = 0.3  # of work in one task, which costs some 10 ms of processor time to send and fetch
+_SHORT_SECONDS = 0.1  # a job against which the round trip matters
 _CHUNKS_PER_WORKER = 16  # of a map, so that uneven items even out
 _ATTEMPTS = 3  # at a job whose worker keeps dying
 _ROLL_CALL = 2.0  # s between counts of the workers
@@ -68,9 +69,9 @@ class DaskPool(Pool):
         while not self._finished:
             with self._on_the_cluster():
                 self._dispatch()
-                future = self._next_done()
-                if future in self._running:
-                    self._collect(future, self._running.pop(future))
+                done = [self._next_done()]
+                done += [self._done.get() for _ in range(self._done.qsize())]
+                self._collect([future for future in done if future in self._running])
         return self._finished.popleft()
 
     def abandon(self) -> None:
@@ -84,10 +85,9 @@ class DaskPool(Pool):
         size = max(1, len(items) // (_CHUNKS_PER_WORKER * self.width))
         with self._on_the_cluster():
             name = self._ship(shared)
-            firsts = {
-                self._start(map_items, name, function, items[first : first + size]): first
-                for first in range(0, len(items), size)
-            }
+            starts = range(0, len(items), size)
+            calls = [_Call(map_items, (name, function, items[first : first + size])) for first in starts]
+            firsts = dict(zip(self._start(calls), starts, strict=True))
             while firsts:
                 if (future := self._next_done()) in firsts:
                     yield from enumerate(future.result(), firsts.pop(future))
@@ -107,26 +107,31 @@ class DaskPool(Pool):
             self._cargoes[id(content)] = content, name
         return self._cargoes[id(content)][1]
 
-    def _start(self, function: Callable[..., Any], *arguments: Any) -> Future:
-        future = self._client.submit(
-            _Call(function, arguments), key=f"{function.__name__}-{uuid.uuid4().hex}"
-        )
-        future.add_done_callback(self._done.put)
-        return future
+    def _start(self, calls: list[_Call]) -> list[Future]:
+        """In one message: Dask holds back any that closely follows another."""
+        graph = {f"{call.function.__name__}-{uuid.uuid4().hex}": (call,) for call in calls}
+        futures = self._client.get(graph, list(graph), sync=False) if graph else []
+        for future in futures:
+            future.add_done_callback(self._done.put)
+        return futures
 
     def _dispatch(self) -> None:
         # A second task behind each short one hides the round trip. Behind a long one it could wait
         # while another worker idles.
-        slots = self.width * (2 if self._job_seconds < _CHUNK_SECONDS else 1)
+        slots = self.width * (2 if self._job_seconds < _SHORT_SECONDS else 1)
         jobs_open = len(self._waiting) + sum(map(len, self._running.values()))
         size = max(1, min(math.ceil(jobs_open / slots), int(_CHUNK_SECONDS / self._job_seconds)))
-        while self._waiting and len(self._running) < slots:
+        chunks: list[list[_Job]] = []
+        while self._waiting and len(self._running) + len(chunks) < slots:
             jobs = [self._waiting.popleft()]
             while self._waiting and len(jobs) < size and self._waiting[0].objective is jobs[0].objective:
                 jobs.append(self._waiting.popleft())
-            tasks = [(job.evaluation.x, job.wants if job.part is None else job.part) for job in jobs]
-            name = self._ship(jobs[0].objective)
-            self._running[self._start(perform_jobs, name, tasks, self._guarded, self._timeout)] = jobs
+            chunks.append(jobs)
+        self._running.update(zip(self._start(list(map(self._call_for, chunks))), chunks, strict=True))
+
+    def _call_for(self, jobs: list[_Job]) -> _Call:
+        tasks = [(job.evaluation.x, job.wants if job.part is None else job.part) for job in jobs]
+        return _Call(perform_jobs, (self._ship(jobs[0].objective), tasks, self._guarded, self._timeout))
 
     def _next_done(self) -> Future:
         while True:
@@ -150,9 +155,18 @@ class DaskPool(Pool):
         elif self._last_count - self._last_manned > self._patience:
             raise RunError(f"the cluster has had no workers for {self._patience:g} s; start some")
 
-    def _collect(self, future: Future, jobs: list[_Job]) -> None:
+    def _collect(self, futures: list[Future]) -> None:
+        sound = [future for future in futures if future.status == "finished"]
         try:
-            address, results = future.result()
+            fetched = dict(zip(sound, self._client.gather(sound), strict=True))  # in one trip
+        except KilledWorker:
+            fetched = {}  # a result was lost with its worker; each future says whether it was its own
+        for future in futures:
+            self._take(future, fetched.get(future), self._running.pop(future))
+
+    def _take(self, future: Future, fetched: Any, jobs: list[_Job]) -> None:
+        try:
+            address, results = fetched or future.result()
         except KilledWorker:
             self._retry(jobs)
             return

@@ -9,7 +9,7 @@ from workbench.run.driver import SPECULATIVE_ROUND
 from workbench.run.recorder import Evaluation
 
 # From scripts/benchmark_cluster.py. They only have to be right to a factor of two.
-START_SECONDS = 3.5  # to start and stop a local cluster
+START_SECONDS = 3.0  # to start and stop a local cluster
 _ROUND_TRIP_SECONDS = 0.013
 _TASK_SECONDS = 0.003
 _RESIDUAL_SECONDS = 2e-7  # to bring one residual back

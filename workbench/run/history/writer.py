@@ -22,7 +22,7 @@ from workbench.run.history.past import StoredSearch, stored_searches
 from workbench.run.recorder import Evaluation, Recorder
 
 _PUBLISH_EVERY = 1.0  # s, and never so often that it takes over 1/_PUBLISH_PAUSE of the time
-_PUBLISH_PAUSE = 30.0
+_PUBLISH_PAUSE = 100.0
 _SHORT_RESIDUALS = 20_000  # longer ones are kept only if they take over _SLOW_RESIDUAL each to make again
 _SLOW_RESIDUAL = 5e-6  # s
 
