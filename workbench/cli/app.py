@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import logging
 import signal
@@ -14,6 +16,9 @@ from workbench import __version__
 from workbench.cli import basins, cases, compare, histories, search
 from workbench.cli.shared import say
 from workbench.errors import InputError, RunError
+
+# New objects. At Python's 700, and again at exit, sweeping what the libraries import takes a fifth of a fit.
+_COLLECT_AFTER = 50_000
 
 # Plain help: Rich's would take longer to import than all the rest of the start-up.
 app = typer.Typer(
@@ -65,6 +70,9 @@ class _ToStandardError(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        gc.set_threshold(_COLLECT_AFTER)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # λ and ³ must not crash a legacy code page
