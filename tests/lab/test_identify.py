@@ -160,6 +160,25 @@ def test_a_profile_does_not_depend_on_how_an_unknown_is_written(identify, decay)
     assert plain["profile_interval"] != pytest.approx(plain["interval"], rel=1e-2)
 
 
+def test_an_evaluation_that_hangs_in_a_profile_is_timed_out(identify, decay):
+    log, source = decay.with_name("calls"), decay.with_name("decay.py")
+    counting = f"""
+    with open({str(log)!r}, "a") as log:
+        log.write("x")
+        if log.tell() == HANG:
+            log.close(), __import__("time").sleep(600)
+    return height"""
+    source.write_text(DECAY.replace("\n    return height", counting.replace("HANG", "0")))
+    plain = identify(decay)["parameters"]["parameters.rate"]
+    first_of_the_profile = 2 * log.stat().st_size + 1
+    source.write_text(
+        DECAY.replace("\n    return height", counting.replace("HANG", str(first_of_the_profile)))
+    )
+    rate = identify(decay, "--profile", "--set", "optimizer.timeout=1")["parameters"]["parameters.rate"]
+    assert log.stat().st_size > first_of_the_profile
+    assert rate["profile_interval"] == pytest.approx(plain["interval"], rel=2e-3)
+
+
 @pytest.mark.parametrize("kind", ["laboratory", "python"])
 def test_the_report_of_a_fit_has_its_tables_and_plots(kind, run_cli, identify, cases, decay, tmp_path):
     identify(cases / "hotplate.toml" if kind == "laboratory" else decay, "--out", "run.h5")

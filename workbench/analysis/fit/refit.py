@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.problem import Problem
+from workbench.run.pool import InProcess
 from workbench.score import Array
 
 Mask = NDArray[np.bool_]
@@ -24,6 +25,7 @@ class Refit:
     x: Array
     free: Mask
     sizes: Array
+    pool: InProcess = field(default_factory=InProcess)
 
     def solve(self, start: Array, moving: Mask, rows: Mask | slice = slice(None)) -> tuple[Array, float]:
         """The best point and its cost. The cost is infinite if the model fails at `start`."""
@@ -50,11 +52,9 @@ class Refit:
         return point(found.x), 2 * found.cost * norm**2
 
     def _residuals(self, x: Array, rows: Mask | slice) -> Array | None:
-        try:
-            residuals = self.problem.residuals(x)[rows]
-        except Exception:  # as in the search, a point where the model fails is only a bad point
-            return None
-        return residuals if np.isfinite(residuals).all() else None
+        """As in the search, a point where the model fails is only a bad point."""
+        residuals = self.pool.scores(self.problem, [x])[0].residuals
+        return residuals[rows] if residuals is not None and np.isfinite(residuals).all() else None
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,11 @@ class Climb:
 
 def profile_end(refit: Refit, climb: Climb) -> float:
     """The value at which the least cost over all other unknowns has risen enough, or else the bound."""
+    with InProcess(refit.problem.spec.optimizer.timeout) as pool:
+        return _climb(replace(refit, pool=pool), climb)
+
+
+def _climb(refit: Refit, climb: Climb) -> float:
     index, (lower, upper) = climb.index, np.array(refit.problem.bounds).T
     others = refit.free & (np.arange(len(refit.x)) != index)
     bound = (upper if climb.move[index] > 0 else lower)[index]
