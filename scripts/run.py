@@ -47,6 +47,7 @@ def main(arguments: list[str]) -> int:
     first = arguments[0] if arguments else ""
     install(for_tests=first in ("test", "lint"))
     if first == "test":
+        os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests run side by side
         workers = str(min(4, os.cpu_count() or 1))
         return module("pytest", "-q", "-n", workers, "--dist", "worksteal", *arguments[1:], folder=ROOT)
     if first == "lint":
