@@ -39,9 +39,8 @@ def provenance_blocks(
     blocks: list[Block] = [Table("Provenance", ["", ""], [["Started", created], ["Versions", libraries]])]
     if case:
         text, changes = case
-        blocks.append(
-            Table("Changed for this run", ["Key", "Value"], [[k, str(v)] for k, v in changes.items()])
-        )
+        rows: list[list[Any]] = [[key, "removed" if v is None else str(v)] for key, v in changes.items()]
+        blocks.append(Table("Changed for this run", ["Key", "Value"], rows))
         blocks.append(Listing("Case", text))
     return blocks
 
