@@ -125,4 +125,6 @@ def combined(years: list[Any], worst: bool = False, key: str = "") -> Any:
         return {name: combined([year[name] for year in years], worst, name) for name in years[0]}
     if any(year is None for year in years):
         return None
-    return ((np.min if key == "min_c" else np.max) if worst else np.mean)(years, axis=0).tolist()
+    if not worst:
+        return np.mean(years, axis=0).tolist()
+    return (np.min(years, axis=0) if key == "min_c" else np.max(years, axis=0)).tolist()

@@ -33,7 +33,7 @@ class Geometry(IntEnum):
 @cache
 def unit_nodes(degree: int) -> Array:
     """The Gauss–Lobatto points on [0, 1]: the nodes of an element, from left to right."""
-    inside = np.polynomial.Legendre.basis(degree).deriv().roots().astype(float)
+    inside = np.polynomial.Legendre.basis(degree).deriv().roots().real
     return np.concatenate([[0.0], (inside + 1) / 2, [1.0]])
 
 

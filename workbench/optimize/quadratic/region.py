@@ -58,6 +58,6 @@ def _step_in_face(
         return nearest, 0.0
     face_curvatures, turn = np.linalg.eigh((face.T * curvatures) @ face)
     face = face @ turn
-    left_over = math.sqrt(max(radius**2 - nearest @ nearest, 1e-6 * radius**2))
+    left_over = math.sqrt(max(radius**2 - float(nearest @ nearest), 1e-6 * radius**2))
     step, shift = step_in_ball((slopes + curvatures * nearest) @ face, face_curvatures, left_over)
     return nearest + face @ step, shift
