@@ -46,22 +46,3 @@ class Recorders(Recorder):
     def iteration(self, search: int, evaluations: int, iteration: Iteration) -> None:
         for recorder in self._recorders:
             recorder.iteration(search, evaluations, iteration)
-
-
-class Trace(Recorder):
-    """Keeps a whole run in memory."""
-
-    def __init__(self) -> None:
-        self.evaluations: list[Evaluation] = []
-        self.iterations: list[Iteration] = []
-
-    def evaluation(self, evaluation: Evaluation) -> None:
-        self.evaluations.append(evaluation)
-
-    def iteration(self, search: int, evaluations: int, iteration: Iteration) -> None:
-        self.iterations.append(iteration)
-
-    @property
-    def costs(self) -> list[float]:
-        """In the order of asking."""
-        return [e.score.cost for e in sorted(self.evaluations, key=lambda e: (e.search, e.number))]
