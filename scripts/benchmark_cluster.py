@@ -40,16 +40,17 @@ def overhead(_: Path) -> None:
     began, objective = time.perf_counter(), FunctionObjective(np.sum)
     with local_client(2) as client, DaskPool(client) as pool:
         pool.scores(objective, np.zeros((2, 4)))
-        started = time.perf_counter()
+        started, idle = time.perf_counter(), time.process_time()
         for _trip in range(200):
             pool.scores(objective, np.zeros((1, 4)))
-        tripped = time.perf_counter()
+        tripped, busy = time.perf_counter(), time.process_time()
         client.gather([client.submit(abs, k) for k in range(2000)])
         tasked = time.perf_counter()
         pool.scores(objective, np.zeros((100_000, 4)))
         chunked = time.perf_counter()
     print(f"Start and stop of 2 workers: {started - began + time.perf_counter() - chunked:.1f} s")
     print(f"Round trip: {(tripped - started) / 200 * 1e3:.1f} ms")
+    print(f"Processor time of driver and scheduler in one: {(busy - idle) / 200 * 1e3:.1f} ms")
     print(f"One task of many: {(tasked - tripped) / 2000 * 1e3:.1f} ms")
     print(f"One cheap evaluation of many, in chunks: {(chunked - tasked) / 1e5 * 1e3:.3f} ms")
 

@@ -27,7 +27,7 @@ def load(case: Path, settings: list[str] | None, workers: int | None = None, **o
     overrides = dict(map(parse_setting, settings or []))
     overrides |= {f"optimizer.{key}": value for key, value in optimizer.items() if value is not None}
     read = read_case(case, overrides)
-    if workers:
+    if workers:  # they import the model while this process does
         from workbench.run import fork_server
 
         fork_server.start(model_modules(read.document.get("model")))

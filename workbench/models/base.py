@@ -58,9 +58,14 @@ class Model(ABC, Generic[Spec]):
         return []
 
 
+def _place(kind: str) -> list[str]:
+    """The module and the class."""
+    return f"workbench.models.{MODELS[kind]}".split(":")
+
+
 def model_modules(kind: object) -> list[str]:
     """What building a model of this kind will import."""
-    return [f"workbench.models.{place.partition(':')[0]}" for name, place in MODELS.items() if name == kind]
+    return _place(kind)[:1] if isinstance(kind, str) and kind in MODELS else []
 
 
 def model_class(kind: object) -> type[Model[Any]]:
@@ -68,5 +73,5 @@ def model_class(kind: object) -> type[Model[Any]]:
         raise InputError(f"is missing; set it to one of {', '.join(MODELS)}", "model")
     if not isinstance(kind, str) or kind not in MODELS:
         raise InputError(f"there is no model {kind!r}; {suggest(str(kind), MODELS)}", "model")
-    module, name = MODELS[kind].split(":")
-    return getattr(importlib.import_module(f"workbench.models.{module}"), name)
+    module, name = _place(kind)
+    return getattr(importlib.import_module(module), name)
