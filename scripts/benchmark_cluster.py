@@ -9,7 +9,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from timing import CASES, timed_search
+from timing import CASES, best_of, timed_search, workbench
 
 from workbench.run.objective import FunctionObjective
 
@@ -107,9 +107,9 @@ def choice(_: Path) -> None:
         ("design", "house", "--starts", "4", "--max-evals", "1200"),
     ):
         run = (command, CASES / f"{name}.toml", *options)
-        timed_search("simulate", run[1])  # compiles, if need be
-        here, there = (timed_search(*run, "--workers", workers)[0] for workers in (0, 2))
-        chosen, result = timed_search(*run)
+        result = timed_search(*run)[1]  # compiles, if need be
+        places = (("--workers", 0), ("--workers", 2), ())
+        here, there, chosen = best_of(3, *(workbench(*run, *place) for place in places))
         print(
             f"{' '.join([name, *options])}: {here:.1f} s in the process, {there:.1f} s on Dask, "
             f"{chosen:.1f} s left to itself ({result['placement']}): "

@@ -21,8 +21,7 @@ from workbench.run.pool import Pool
 from workbench.run.recorder import Evaluation
 from workbench.run.worker import Cargo, map_items, perform_jobs
 
-_CHUNK_SECONDS = 0.3  # of work in one task, which costs some 10 ms of processor time to send and fetch
-_SHORT_SECONDS = 0.1  # a job against which the round trip matters
+_CHUNK_SECONDS = 0.3  # of work in one task, which costs some 7 ms of processor time to send and fetch
 _CHUNKS_PER_WORKER = 16  # of a map, so that uneven items even out
 _ATTEMPTS = 3  # at a job whose worker keeps dying
 _ROLL_CALL = 2.0  # s between counts of the workers
@@ -118,7 +117,7 @@ class DaskPool(Pool):
     def _dispatch(self) -> None:
         # A second task behind each short one hides the round trip. Behind a long one it could wait
         # while another worker idles.
-        slots = self.width * (2 if self._job_seconds < _SHORT_SECONDS else 1)
+        slots = self.width * (2 if self._job_seconds < _CHUNK_SECONDS else 1)
         jobs_open = len(self._waiting) + sum(map(len, self._running.values()))
         size = max(1, min(math.ceil(jobs_open / slots), int(_CHUNK_SECONDS / self._job_seconds)))
         chunks: list[list[_Job]] = []
